@@ -1,0 +1,6 @@
+"""Builds the analyzer and runs it until the power goes."""
+
+from pipegc.app import App
+
+app = App()
+app.run()

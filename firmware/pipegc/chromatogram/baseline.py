@@ -1,0 +1,156 @@
+"""The baseline under a group of peaks: a chord, bowed as far as the bare baseline beside it is."""
+
+from pipegc.chromatogram.limits import Group
+from pipegc.chromatogram.noise import Noise
+from pipegc.chromatogram.signal import FINE, Signal
+from pipegc.fixed import clamp, divide
+
+_AT_BASELINE = 3  # times the noise: a valley this low is baseline
+_ONE_SIDED = 3  # times the noise: the most sag that is taken on one side's word
+
+
+class Anchor:
+    """The mean level of `span` points of bare baseline, centred on a FINE position."""
+
+    def __init__(self, position: int, level: int, span: int) -> None:
+        self.position = position
+        self.level = level
+        self.span = span
+
+
+class Baseline:
+    """A cubic: the chord between two anchors, less a sag that may change along it."""
+
+    def __init__(self, left: Anchor, right: Anchor) -> None:
+        self.left = left
+        self.right = right
+        self.sags = (0, 0)  # the depth of the bow, as it is at the left and the right anchor
+
+    def chord_at(self, position: int) -> int:
+        length = self.right.position - self.left.position
+        rise = (self.right.level - self.left.level) * (position - self.left.position)
+        return self.left.level + (divide(rise, length) if length else 0)
+
+    def at(self, position: int) -> int:
+        if self.sags == (0, 0):
+            return self.chord_at(position)
+        length = self.right.position - self.left.position
+        along = position - self.left.position
+        sag = self.sags[0] * (length - along) + self.sags[1] * along
+        return self.chord_at(position) + divide(4 * sag * along * (along - length), length**3)
+
+    def integral(self, start: int, end: int) -> int:
+        """Simpson's rule, which is exact for a cubic."""
+        middle = self.at((start + end) // 2)
+        return divide((self.at(start) + 4 * middle + self.at(end)) * (end - start), 6)
+
+
+def draw_baseline(signal: Signal, groups: list[Group], number: int, noise: Noise) -> Baseline:
+    before = _anchors(signal, groups, number, -1)
+    after = _anchors(signal, groups, number, 1)
+    baseline = Baseline(before[0], after[0])
+    if len(before) > 1 and len(after) > 1:
+        _bow(baseline, before[1], after[1], noise)
+    return baseline
+
+
+def carry_over_cut(signal: Signal, groups: list[Group], number: int, drawn: Baseline) -> Baseline:
+    """Where one flank is cut short, the other side's baseline carried on, if that is lower."""
+    group = groups[number]
+    if group.cut_before == group.cut_after:
+        return drawn
+    side = 1 if group.cut_before else -1
+    good = _anchors(signal, groups, number, side)
+    if abs(good[-1].position - good[0].position) > good[0].span * FINE:
+        good = good[:1]  # a slope taken across other peaks is not to be extended
+    cut = drawn.left if group.cut_before else drawn.right
+    level = min(cut.level, Baseline(good[0], good[-1]).chord_at(cut.position))
+    carried = Anchor(cut.position, level, cut.span)
+    return Baseline(carried, good[0]) if group.cut_before else Baseline(good[0], carried)
+
+
+def _anchors(signal: Signal, groups: list[Group], number: int, side: int) -> list[Anchor]:
+    """The anchor next to a group, and one further out if there is baseline for it."""
+    group = groups[number]
+    length = group.end - group.start
+    span = max(1, group.apexes[-1 if side > 0 else 0].width // 2, length // 10)
+    edge, room = _gap(signal, groups, number, side)
+    if 2 * room >= 3 * span:
+        span = min(span, room // 2)
+        return [_anchor(signal, edge + side * span * n, side, span) for n in (0, 1)]
+    anchors = [_edge_anchor(signal, groups, number, side, span)]
+    beyond = number + side  # look past the next group, unless it is far longer
+    if 0 <= beyond < len(groups) and abs(_gap(signal, groups, beyond, side)[0] - edge) < 3 * length:
+        anchors.append(_edge_anchor(signal, groups, beyond, side, span))
+    return anchors
+
+
+def _edge_anchor(signal: Signal, groups: list[Group], number: int, side: int, span: int) -> Anchor:
+    edge, room = _gap(signal, groups, number, side)
+    apex = groups[number].apexes[-1 if side > 0 else 0]
+    floor = max(1, min(apex.front, apex.back) // 3)  # the flat of a valley
+    if room <= floor:
+        return Anchor(edge * FINE, signal.around(edge, floor), floor)
+    return _anchor(signal, edge, side, min(room, span))
+
+
+def _gap(signal: Signal, groups: list[Group], number: int, side: int) -> tuple[int, int]:
+    """A group's edge, and how many points of bare baseline begin there."""
+    if side > 0:
+        edge = groups[number].end
+        limit = groups[number + 1].start if number + 1 < len(groups) else signal.hi - 1
+    else:
+        edge = groups[number].start
+        limit = groups[number - 1].end if number else signal.lo
+    return edge, max(0, side * (limit - edge)) + 1
+
+
+def _anchor(signal: Signal, index: int, side: int, span: int) -> Anchor:
+    position = index * FINE + side * (span - 1) * FINE // 2
+    return Anchor(position, signal.outward(index, side, span), span)
+
+
+def _bow(baseline: Baseline, before: Anchor, after: Anchor, noise: Noise) -> None:
+    x0, x1 = baseline.left.position, baseline.right.position
+    sags = []
+    for near, far in ((baseline.left, before), (baseline.right, after)):
+        leverage = 4 * (far.position - x0) * (far.position - x1)
+        if leverage <= 0 or x1 <= x0:
+            return
+        sag = divide((far.level - baseline.at(far.position)) * (x1 - x0) ** 2, leverage)
+        scatter = noise.at(min(near.span, far.span) // 2)
+        doubt = divide(2 * scatter * (x1 - x0) ** 2, leverage)
+        sags.append(divide(sag**3, max(1, sag * sag + doubt * doubt)))
+    # A curved baseline bends both sides alike. What one side alone shows may be a lingering
+    # tail or a step, and is believed only up to the size of the noise.
+    shared = 2 * min(abs(sags[0]), abs(sags[1])) if sags[0] * sags[1] > 0 else 0
+    most = max(shared, _ONE_SIDED * noise.worst(4))
+    left, right = clamp(sags[0], -most, most), clamp(sags[1], -most, most)
+    reach = after.position - before.position
+    baseline.sags = (
+        left + divide((right - left) * (x0 - before.position), reach),
+        left + divide((right - left) * (x1 - before.position), reach),
+    )
+
+
+def split_at_baseline(
+    signal: Signal, group: Group, baseline: Baseline, noise: Noise
+) -> list[Group]:
+    """Two groups if a valley comes down to the baseline, or through it; else none."""
+    lowest, at = 0, 0
+    for number in range(1, len(group.apexes)):
+        apex = group.apexes[number]
+        span = min(apex.width, group.apexes[number - 1].width) // 4
+        above = signal.around(apex.low_before, span) - baseline.at(apex.low_before * FINE)
+        above -= _AT_BASELINE * noise.at(span)
+        if above < lowest:
+            lowest, at = above, number
+    if not at:
+        return []
+    valley = group.apexes[at].low_before
+    first = Group(group.apexes[:at], group.start, valley)
+    second = Group(group.apexes[at:], valley, group.end)
+    first.cut_before, second.cut_after = group.cut_before, group.cut_after
+    for rider in group.riders:
+        (first if rider.start < valley else second).riders.append(rider)
+    return [first, second]

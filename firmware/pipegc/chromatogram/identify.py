@@ -1,0 +1,80 @@
+"""Names peaks by retention windows that follow the column's drift."""
+
+from pipegc.chromatogram.peak import Peak
+from pipegc.fixed import clamp, divide
+
+
+class Window:
+    """Where a component is expected."""
+
+    def __init__(self, name: str, rt_us: int, half_width_us: int) -> None:
+        self.name = name
+        self.rt_us = rt_us
+        self.half_width_us = half_width_us
+        self.search_us = 0  # a reference peak is the largest within this, and moves the others
+        self.main = False  # no result is valid without it
+        self.negative = False
+
+
+class Identifier:
+    def __init__(self, windows: list[Window], max_drift_per_mille: int) -> None:
+        self.windows = sorted(windows, key=lambda window: window.rt_us)
+        self._max_drift_per_mille = max_drift_per_mille
+        self._tracked_us = [window.rt_us for window in self.windows]
+
+    def name_peaks(self, peaks: list[Peak]) -> list[int]:
+        """Set `name` on the peaks that have one. Returns where each window was centred."""
+        shifts = []
+        for window, rt_us in zip(self.windows, self._tracked_us):
+            near = [
+                p for p in peaks if _fits(window, p) and abs(p.rt_us - rt_us) <= window.search_us
+            ]
+            if window.search_us and near:
+                shifts.append((rt_us, max(near, key=_size).rt_us - rt_us))
+        centres = [rt_us + _shift_at(rt_us, shifts) for rt_us in self._tracked_us]
+
+        claims: list[list[Peak]] = [[] for _ in centres]
+        for peak in peaks:
+            distances = [
+                (abs(peak.rt_us - centres[number]), number)
+                for number, window in enumerate(self.windows)
+                if _fits(window, peak) and abs(peak.rt_us - centres[number]) <= window.half_width_us
+            ]
+            if distances:
+                claims[min(distances)[1]].append(peak)
+        for window, claimants in zip(self.windows, claims):
+            if claimants:
+                max(claimants, key=_size).name = window.name
+        return centres
+
+    def follow(self, peaks: list[Peak]) -> None:
+        """Move the windows halfway to the peaks of a good run, as far as the method allows.
+
+        A component that is absent moves with its neighbours, so it is found when it returns.
+        """
+        found = {peak.name: peak.rt_us for peak in peaks}
+        shifts = [(w.rt_us, found[w.name] - w.rt_us) for w in self.windows if w.name in found]
+        for number, window in enumerate(self.windows if shifts else []):
+            reach = window.rt_us * self._max_drift_per_mille // 1000
+            target = window.rt_us + clamp(_shift_at(window.rt_us, shifts), -reach, reach)
+            self._tracked_us[number] = (self._tracked_us[number] + target) // 2
+
+
+def _fits(window: Window, peak: Peak) -> bool:
+    return (peak.area < 0) == window.negative
+
+
+def _size(peak: Peak) -> int:
+    return abs(peak.area)
+
+
+def _shift_at(rt_us: int, shifts: list[tuple[int, int]]) -> int:
+    """Interpolate (time, shift) pairs. There is none at injection, and the last one holds on."""
+    before = (0, 0)
+    for after in shifts:
+        if rt_us <= after[0]:
+            return before[1] + divide(
+                (after[1] - before[1]) * (rt_us - before[0]), after[0] - before[0]
+            )
+        before = after
+    return before[1]

@@ -1,0 +1,128 @@
+"""From a finished trace to its peak table, in slices that yield to the scheduler."""
+
+from pipegc.chromatogram import peak as mark
+from pipegc.chromatogram.apexes import Widths, find_apexes, survey
+from pipegc.chromatogram.areas import Gauge
+from pipegc.chromatogram.dips import split_by_polarity
+from pipegc.chromatogram.disturbances import Jump, find_jumps, settle
+from pipegc.chromatogram.limits import find_groups
+from pipegc.chromatogram.noise import measure_noise
+from pipegc.chromatogram.peak import Disturbance, Peak, PeakTable
+from pipegc.chromatogram.signal import Signal
+from pipegc.chromatogram.trace import Trace
+from pipegc.fixed import divide
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator
+
+MIN_POINTS = 16
+_SHORTEST_PART = 5  # points
+
+
+class Settings:
+    """What a method may tell the integrator. It finds for itself whatever is left at zero."""
+
+    def __init__(self) -> None:
+        self.noise = 0  # counts rms
+        self.peak_width_us = 0  # of the narrowest peak, at half height
+        self.min_height = 0  # counts
+        self.inhibit_us: list[tuple[int, int]] = []
+        self.balance_drops = True
+        self.negative_peaks = True
+
+
+def integrate(trace: Trace, settings: Settings | None = None) -> PeakTable:
+    """All slices at once, for callers that have nothing else to do."""
+    slices = integrate_in_slices(trace, settings or Settings())
+    try:
+        while True:
+            next(slices)
+    except StopIteration as stop:
+        table: PeakTable = stop.value
+        return table
+
+
+def integrate_in_slices(trace: Trace, settings: Settings) -> "Generator[None, None, PeakTable]":
+    if trace.length < MIN_POINTS:
+        return PeakTable([], [], 0)
+    whole = Signal(memoryview(trace.counts), 0, trace.length)
+    # Spikes are bridged in place and put back afterwards: there is no room for a second trace.
+    replaced: dict[int, int] = {}
+    try:
+        floor = max(settings.noise, trace.quantum // 2)  # a quiet signal still moves by steps
+        noise = yield from measure_noise([whole], floor, 16)
+        spikes, jumps = yield from find_jumps(whole, noise, replaced)
+        widths, busy = yield from survey(whole, noise)
+        bare = _between(whole, busy)
+        if 16 * sum([stretch.hi - stretch.lo for stretch in bare]) < trace.length:
+            bare = [whole]
+        noise = yield from measure_noise(bare, floor, max(1, trace.length // 4))
+        if settings.peak_width_us:
+            narrowest = max(2, divide(settings.peak_width_us * 1000, trace.period_ns))
+            widths = Widths(narrowest, max(narrowest, widths.typical))
+        upsets = []
+        for jump in jumps:
+            if settle(whole, jump, noise, widths.typical):
+                upsets.append(jump)
+            yield
+        gaps = [(trace.index_at(off), trace.index_at(on)) for off, on in settings.inhibit_us]
+        gaps += [(j.start, j.end) for j in upsets if not _on_a_peak(whole, j, widths.typical)]
+        peaks = []
+        for stretch in _between(whole, gaps):
+            parts = [stretch]
+            if settings.negative_peaks:
+                parts = yield from split_by_polarity(stretch, noise, widths)
+            for part in parts:
+                apexes = yield from find_apexes(part, noise, widths)
+                groups = yield from find_groups(part, apexes, noise, widths)
+                gauge = Gauge(trace, part, noise, settings.balance_drops)
+                peaks.extend((yield from gauge.measure(groups)))
+    finally:
+        for index, count in replaced.items():
+            trace.counts[index] = count
+
+    peaks = [peak for peak in peaks if abs(peak.height) >= settings.min_height]
+    peaks.sort(key=lambda peak: peak.rt_us)
+    _resolve(peaks)
+    disturbances = [_disturbance(trace, mark.SPIKE, spike) for spike in spikes]
+    disturbances += [_disturbance(trace, mark.UPSET, upset) for upset in upsets]
+    for upset in disturbances[len(spikes) :]:
+        for peak in peaks:
+            if peak.start_us < upset.start_us < peak.end_us and mark.UPSET not in peak.marks:
+                peak.marks.append(mark.UPSET)
+    return PeakTable(peaks, disturbances, noise.at(1))
+
+
+def _on_a_peak(signal: Signal, upset: Jump, peak_width: int) -> bool:
+    """Cutting the trace there would cost the peak more than the upset does."""
+    reach = max(2, peak_width // 3)
+    level, size = signal.at(upset.start), abs(upset.size)
+    near, far = [level - signal.at(max(signal.lo, upset.start - n * reach)) for n in (1, 2)]
+    return abs(near) > size // 4 or abs(far) > size
+
+
+def _between(signal: Signal, gaps: list[tuple[int, int]]) -> list[Signal]:
+    """The stretches that the gaps leave. A gap's own first and last points are good."""
+    stretches = []
+    lo = signal.lo
+    for start, end in sorted(gaps) + [(signal.hi - 1, signal.hi)]:
+        hi = min(start + 1, signal.hi)
+        if hi - lo >= _SHORTEST_PART:
+            stretches.append(signal.part(lo, hi))
+        lo = max(lo, end)
+    return stretches
+
+
+def _resolve(peaks: list[Peak]) -> None:
+    """ASTM D1945 5.8.2, taking a base width as 1.699 widths at half height."""
+    for number in range(1, len(peaks)):
+        first, second = peaks[number - 1], peaks[number]
+        widths_us = max(1, first.width_us + second.width_us)
+        second.resolution_milli = divide(1177 * (second.rt_us - first.rt_us), widths_us)
+
+
+def _disturbance(trace: Trace, kind: str, jump: Jump) -> Disturbance:
+    start_us = trace.start_us + jump.start * trace.period_ns // 1000
+    end_us = trace.start_us + jump.end * trace.period_ns // 1000
+    return Disturbance(kind, start_us, end_us, jump.size)

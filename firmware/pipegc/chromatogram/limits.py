@@ -1,0 +1,171 @@
+"""Where peaks leave the baseline and rejoin it, and which of them share one."""
+
+from pipegc.chromatogram.apexes import Apex, Widths, descend
+from pipegc.chromatogram.noise import Noise
+from pipegc.chromatogram.signal import Signal
+from pipegc.fixed import clamp
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator
+
+_STRAIGHT = 5  # times the noise: two sigma of a second difference
+_SMALLEST_BEND = 20000  # of the peak's height: the tail beyond is not worth the drift it lets in
+_SKIM_RATIO = 8  # a rider is at most this fraction of its parent's height
+
+
+class Group:
+    """Peaks above one baseline, from `start` to `end`, and those that ride on their tails."""
+
+    def __init__(self, apexes: list[Apex], start: int, end: int) -> None:
+        self.apexes = apexes
+        self.start = start
+        self.end = end
+        self.riders: list[Group] = []
+        self.cut_before = False  # the signal begins before its front is seen to
+        self.cut_after = False
+
+
+def find_groups(
+    signal: Signal, apexes: list[Apex], noise: Noise, widths: Widths
+) -> "Generator[None, None, list[Group]]":
+    groups: list[Group] = []
+    end = None  # where the last group came down to the baseline, if it did
+    for number, apex in enumerate(apexes):
+        earliest, latest = signal.lo, signal.hi - 1
+        if number:
+            earliest = apexes[number - 1].index + apexes[number - 1].back
+        if number + 1 < len(apexes):
+            latest = apexes[number + 1].index - apexes[number + 1].front
+        last_end = end
+        start = _foot(signal, apex, apex.index - apex.front, earliest, noise, widths)
+        end = _foot(signal, apex, apex.index + apex.back, latest, noise, widths)
+        yield
+        if groups and last_end is None and _rides(signal, groups[-1].apexes[-1], apex):
+            rider = _skim(signal, apex, end, widths)
+            groups[-1].riders.append(rider)
+            end = _foot(signal, groups[-1].apexes[-1], rider.end, latest, noise, widths)
+        elif groups and _touches(apexes[number - 1], last_end, apex, start):
+            groups[-1].apexes.append(apex)
+        else:
+            if groups and last_end is None:
+                groups[-1].end = _give_up(signal, groups[-1], 1)
+            group = Group([apex], apex.low_before, apex.low_after if end is None else end)
+            group.start = _give_up(signal, group, -1) if start is None else start
+            group.cut_before = start is None and group.start - signal.lo < 2 * apex.width
+            groups.append(group)
+        groups[-1].end = apex.low_after if end is None else end
+    if groups and end is None:
+        group = groups[-1]
+        group.end = _give_up(signal, group, 1)
+        group.cut_after = signal.hi - group.end < 2 * group.apexes[-1].width
+    _widen(signal, groups, widths)
+    return groups
+
+
+def _widen(signal: Signal, groups: list[Group], widths: Widths) -> None:
+    """Take in the ends of the flanks, which are below the noise but not nothing.
+
+    Most of each gap is left bare, to draw the baseline from.
+    """
+    ends = [signal.lo] + [group.end for group in groups]
+    starts = [group.start for group in groups] + [signal.hi - 1]
+    for number, group in enumerate(groups):
+        front = group.apexes[0].front // 2
+        back = max(group.apexes[-1].back // 2, widths.tail_end)
+        group.start -= clamp((starts[number] - ends[number]) // 5, 0, front)
+        group.end += clamp((starts[number + 1] - ends[number + 1]) * 2 // 5, 0, back)
+
+
+def _touches(before: Apex, end: int | None, apex: Apex, start: int | None) -> bool:
+    """No bare baseline lies between two peaks."""
+    if end is None:
+        return start is None or start - apex.low_before < apex.width
+    if start is None:
+        return apex.low_before - end < before.width
+    return start < end
+
+
+def _give_up(signal: Signal, group: Group, side: int) -> int:
+    """A limit for a flank that never straightened on its way to the lowest point beside it."""
+    apex = group.apexes[-1 if side > 0 else 0]
+    low, other = (group.end, group.start) if side > 0 else (group.start, group.end)
+    opposite = signal.at(other)
+    if signal.at(low) < opposite - apex.height // 2:
+        # It runs on down into a dip or a drift, which is no part of the peak.
+        return descend(signal, apex.index, low, opposite, 1 + apex.width // 8)
+    return low
+
+
+def _foot(
+    signal: Signal, apex: Apex, index: int, limit: int, noise: Noise, widths: Widths
+) -> int | None:
+    """Follow a flank from `index` until it is straight; None if `limit` comes first.
+
+    Straight, not level: a test of slope would never end a peak on a drifting baseline.
+    """
+    side = 1 if index > apex.index else -1
+    shortest = max(1, apex.back if side > 0 else apex.front, widths.narrowest // 3)
+    index += side * max(1, shortest // 2)
+    scatter = max(noise.at(shortest), noise.at(widths.typical // 16))
+    straight = max(_STRAIGHT * scatter, apex.height // _SMALLEST_BEND)
+    bends: list[int] = []
+    was_straight = False
+    while side * (limit - index) >= 3 * shortest - 1:
+        # A tail slows as it goes, so the blocks that can still see it bend must lengthen.
+        distance = abs(index - apex.index)
+        span = clamp(distance // 4, shortest, (abs(limit - index) + 1) // 3)
+        near = signal.outward(index, side, span)
+        middle = signal.outward(index + side * span, side, span)
+        far = signal.outward(index + side * 2 * span, side, span)
+        bend = near - 2 * middle + far
+        sharpest = max(bends) if bends else 0
+        gentle = 8 * abs(near - middle) * shortest < apex.height * span
+        is_straight = -max(straight, sharpest // 50) <= bend <= straight
+        if is_straight and (gentle or was_straight):  # an inflection is straight only in passing
+            return index
+        was_straight = is_straight
+        bends.append(bend * shortest * shortest // (span * span))
+        if _is_baseline_curve(bends):
+            return index - side * span
+        index += side * max(1, span // 2)
+    return None
+
+
+def _is_baseline_curve(bends: list[int]) -> bool:
+    """A tail's bend dies away and the next peak's grows; a curved baseline's stays."""
+    if len(bends) < 7:
+        return False
+    recent = bends[-5:]
+    return 20 * max(recent) < max(bends) and 3 * min(recent) > 2 * max(recent)
+
+
+def _rides(signal: Signal, parent: Apex, apex: Apex) -> bool:
+    """A small peak on a tail that is slow enough to stand for its baseline."""
+    floor = signal.around(apex.low_after, apex.width // 2)
+    parent_height, full_height = signal.at(parent.index) - floor, signal.at(apex.index) - floor
+    # A neighbour that is barely resolved looks small and narrow too, but its top is not sharp.
+    sharp = apex.height * parent.width**2 > 4 * full_height * apex.width**2
+    if _SKIM_RATIO * (apex.height if sharp else full_height) > parent_height:
+        return False
+    span = max(1, apex.width // 2, 0 if sharp else parent.front)
+    valley = apex.low_before
+    if valley - 2 * span <= parent.index:
+        return sharp
+    near = signal.around(valley - span, span) - floor
+    far = signal.around(valley - 2 * span, span) - floor
+    return far < 3 * near
+
+
+def _skim(signal: Signal, apex: Apex, foot: int | None, widths: Widths) -> Group:
+    """The tangent from the valley before a rider to the tail after it."""
+    start = max(apex.low_before, apex.index - 4 * apex.front)
+    last = apex.low_after if foot is None else min(apex.low_after, foot + widths.tail_end)
+    span = max(1, apex.width // 4)
+    level = signal.around(start, span)
+    end, drop = last, level - signal.around(last, span)
+    for index in range(min(apex.index + apex.back, last), last, span):
+        fall = level - signal.around(index, span)
+        if fall * (end - start) > drop * (index - start):
+            end, drop = index, fall
+    return Group([apex], start, end)

@@ -1,0 +1,81 @@
+"""The noise of a trace at every time scale.
+
+One figure will not do: white noise falls with averaging, a filtered detector looks quiet from
+point to point, and wander shows only over many points.
+"""
+
+from pipegc.chromatogram.signal import Signal
+from pipegc.fixed import isqrt
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator
+
+_PROBES = 96  # per scale
+_FEWEST_PROBES = 8
+_MOST_GROWTH = 2  # per octave; more than this is the peaks, not the baseline
+
+
+class Noise:
+    def __init__(self, octaves: list[int]) -> None:
+        self._octaves = octaves
+
+    def at(self, span: int) -> int:
+        """The rms scatter, in counts, of the mean of `span` points about a straight line."""
+        size = 1
+        for index in range(len(self._octaves) - 1):
+            if span < 2 * size:
+                low, high = self._octaves[index], self._octaves[index + 1]
+                return low + (high - low) * max(0, span - size) // size
+            size *= 2
+        return self._octaves[-1]
+
+    def worst(self, span: int) -> int:
+        """The largest scatter at any scale up to `span`."""
+        finer = [rms for index, rms in enumerate(self._octaves) if 1 << index <= span]
+        return max([self.at(span)] + finer)
+
+
+def measure_noise(
+    stretches: list[Signal], floor: int, longest_span: int
+) -> "Generator[None, None, Noise]":
+    """The noise within the stretches, in counts and never below `floor`."""
+    octaves: list[int] = []
+    span = 1
+    while span <= longest_span:
+        bends = yield from _bends(stretches, span)
+        if len(bends) >= _FEWEST_PROBES:
+            rms = _quiet_rms(bends) * 1000 // 2449  # a second difference is sqrt(6) times the rms
+        else:
+            rms = octaves[-1] * _MOST_GROWTH if octaves else floor
+        if octaves:
+            rms = min(rms, _MOST_GROWTH * octaves[-1])
+        octaves.append(max(rms, floor, 1))
+        span *= 2
+        yield
+    return Noise(octaves)
+
+
+def _bends(stretches: list[Signal], span: int) -> "Generator[None, None, list[int]]":
+    """Sizes of the second differences of block means, taken all along the stretches."""
+    room = sum([max(0, stretch.hi - stretch.lo - 3 * span) for stretch in stretches])
+    stride = max(1, span // 2, room // _PROBES)
+    bends = []
+    for stretch in stretches:
+        counts = stretch.counts
+        for lo in range(stretch.lo, stretch.hi - 3 * span + 1, stride):
+            middle = sum(counts[lo + span : lo + 2 * span])
+            bends.append(abs(sum(counts[lo : lo + 3 * span]) - 3 * middle) // span)
+            if span * len(bends) % 1024 < span:
+                yield
+    return bends
+
+
+def _quiet_rms(sizes: list[int]) -> int:
+    """The rms of those sizes that belong to the noise, even where most belong to peaks."""
+    sizes.sort()
+    rms = sizes[len(sizes) // 4] * 3  # the lower quartile of |normal| is 0.32 sigma
+    for _ in range(3):
+        sizes = [size for size in sizes if size <= 3 * rms]
+        rms = isqrt(sum([size * size for size in sizes]) // len(sizes))
+    return rms

@@ -1,0 +1,45 @@
+"""What the integrator reports."""
+
+# How a peak was bounded, or what is wrong with it
+CLIPPED = "clipped"  # the detector or the converter ran out of range
+TRUNCATED = "truncated"  # cut by the end of the trace, an inhibit window or an upset
+UPSET = "upset"  # an upset or a baseline step lies within it
+UNDERSAMPLED = "undersampled"  # too few points across it
+NEGATIVE = "negative"
+FUSED = "fused"  # parted from a neighbour by a drop
+SKIMMED = "skimmed"  # taken off the tail of a larger peak
+
+SPIKE = "spike"
+
+
+class Peak:
+    """Area and height are above the baseline, and negative for a negative peak."""
+
+    def __init__(self, rt_us: int, start_us: int, end_us: int) -> None:
+        self.rt_us = rt_us
+        self.start_us = start_us
+        self.end_us = end_us
+        self.area = 0  # counts x microseconds
+        self.height = 0  # counts
+        self.width_us = 0  # at half height
+        self.baseline = (0, 0, 0)  # counts at the start, the middle and the end
+        self.resolution_milli: int | None = None  # from the peak before
+        self.marks: list[str] = []
+        self.name: str | None = None
+
+
+class Disturbance:
+    """A spike that was bridged or an upset that was stepped over."""
+
+    def __init__(self, kind: str, start_us: int, end_us: int, size: int) -> None:
+        self.kind = kind
+        self.start_us = start_us
+        self.end_us = end_us
+        self.size = size  # counts
+
+
+class PeakTable:
+    def __init__(self, peaks: list[Peak], disturbances: list[Disturbance], noise: int) -> None:
+        self.peaks = peaks
+        self.disturbances = disturbances
+        self.noise = noise  # counts rms

@@ -1,0 +1,61 @@
+"""A stretch of a trace, read through block means so that no filtered copy is needed."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+FINE = 256  # positions between points are counted in 1/FINE of a point
+SLICE_POINTS = 512  # work done between two yields
+
+
+class Signal:
+    """Points lo..hi-1 of a trace. With sign -1 it is upside down, so dips read as peaks."""
+
+    def __init__(self, counts: memoryview, lo: int, hi: int, sign: int = 1) -> None:
+        self.counts = counts
+        self.lo = lo
+        self.hi = hi
+        self.sign = sign
+
+    def part(self, lo: int, hi: int, sign: int = 1) -> "Signal":
+        return Signal(self.counts, lo, hi, sign)
+
+    def at(self, index: int) -> int:
+        return self.sign * self.counts[index]
+
+    def total(self, lo: int, hi: int) -> int:
+        return self.sign * sum(self.counts[lo:hi])
+
+    def mean(self, lo: int, hi: int) -> int:
+        return self.sign * sum(self.counts[lo:hi]) // (hi - lo)
+
+    def around(self, index: int, span: int) -> int:
+        """The mean of about `span` points centred on `index`."""
+        reach = min(span >> 1, index - self.lo, self.hi - 1 - index)
+        return self.mean(index - reach, index + reach + 1)
+
+    def outward(self, index: int, side: int, span: int) -> int:
+        """The mean of `span` points from `index` on, later (side 1) or earlier (side -1)."""
+        lo = index if side > 0 else index + 1 - span
+        return self.sign * sum(self.counts[lo : lo + span]) // span
+
+    def means(self, lo: int, hi: int, span: int) -> "Sequence[int]":
+        """The means of the whole blocks of `span` points in lo..hi-1."""
+        counts, sign = self.counts, self.sign
+        if span == 1 and sign > 0:
+            return counts[lo:hi]
+        return [sign * sum(counts[i : i + span]) // span for i in range(lo, hi - span + 1, span)]
+
+    def between(self, position: int) -> int:
+        """The signal at a FINE position, interpolated."""
+        index, part = position // FINE, position % FINE
+        level = self.at(index)
+        return level + (self.at(index + 1) - level) * part // FINE if part else level
+
+    def integral(self, start: int, end: int) -> int:
+        """Trapezoid area between two FINE positions, in counts x FINE positions."""
+        first, last = start // FINE, end // FINE
+        twice = (2 * self.total(first, last) + self.at(last) - self.at(first)) * FINE
+        twice += (self.at(last) + self.between(end)) * (end % FINE)
+        twice -= (self.at(first) + self.between(start)) * (start % FINE)
+        return twice // 2

@@ -1,0 +1,117 @@
+"""Results and peak tables as plain data. These keys are the JSON that programs rely on."""
+
+from pipegc.analyzer import Analysis
+from pipegc.chromatogram.peak import Peak, PeakTable
+from pipegc.fixed import Decimal, divide
+from pipegc.hardware.adc_ranges import to_nanovolts
+from pipegc.health.flags import Flags
+from pipegc.jsontext import record
+from pipegc.metrology.gas import percent
+from pipegc.result import Result
+from pipegc.run import Run
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+    Report = dict[str, Any]
+    Scale = Callable[[int, int], Decimal]  # (counts x 10**places, places) to the signal's unit
+
+
+def flags_report(flags: Flags) -> "Report":
+    return record(
+        ("valid", not flags.reasons_invalid),
+        ("flags", flags.names),
+        ("flag_details", record(*[(name, flags.detail(name)) for name in flags.names])),
+    )
+
+
+def result_report(result: Result) -> "Report":
+    composition = result.composition
+    report = flags_report(result.flags)
+    report["composition"] = _percentages(composition.normalized_ppb)
+    report["unnormalized"] = _percentages(composition.unnormalized_ppb)
+    report["unnormalized_total"] = percent(composition.total_ppb)
+    if result.properties:
+        report["properties"] = result.properties
+    return report
+
+
+def analysis_report(analysis: Analysis) -> "Report":
+    report = record(("run", analysis.number))
+    report.update(_heading(analysis.run))
+    report["calibration"] = analysis.calibration_number
+    report.update(result_report(analysis.result))
+    pressures = analysis.run.pressures_pa.items()
+    report["pressures_kpa"] = record(
+        *[(name, Decimal(divide(pa, 10), 2)) for name, pa in pressures]
+    )
+    report["peaks"] = _run_peaks(analysis.run)
+    return report
+
+
+def run_report(run: Run) -> "Report":
+    report = _heading(run)
+    report["peaks"] = _run_peaks(run)
+    return report
+
+
+def table_report(table: PeakTable, scale: "Scale") -> "Report":
+    disturbances = [
+        record(
+            ("kind", disturbance.kind),
+            ("start_s", Decimal(disturbance.start_us, 6)),
+            ("end_s", Decimal(disturbance.end_us, 6)),
+            ("size", scale(disturbance.size, 0)),
+        )
+        for disturbance in table.disturbances
+    ]
+    return record(
+        ("noise", scale(table.noise, 0)),
+        ("peaks", [_peak_report(peak, scale) for peak in table.peaks]),
+        ("disturbances", disturbances),
+    )
+
+
+def microvolts(gain: int) -> "Scale":
+    return lambda counts, places: Decimal(divide(to_nanovolts(counts, gain), 10**places), 3)
+
+
+def _heading(run: Run) -> "Report":
+    return record(
+        ("stream", run.stream.number),
+        ("stream_name", run.stream.name),
+        ("method", run.method.name),
+        ("injected_uptime_s", run.injected_ms // 1000),
+        ("signal_unit", "uV"),
+    )
+
+
+def _run_peaks(run: Run) -> "list[Report]":
+    peaks = []
+    for detector, table in run.tables.items():
+        scale = microvolts(run.method.detectors[detector].gain)
+        for peak in table.peaks:
+            peaks.append(record(("name", peak.name), ("detector", detector)))
+            peaks[-1].update(_peak_report(peak, scale))
+    return peaks
+
+
+def _peak_report(peak: Peak, scale: "Scale") -> "Report":
+    resolution = peak.resolution_milli
+    return record(
+        ("rt_s", Decimal(peak.rt_us, 6)),
+        ("area", scale(peak.area, 6)),
+        ("height", scale(peak.height, 0)),
+        ("width_s", Decimal(peak.width_us, 6)),
+        ("start_s", Decimal(peak.start_us, 6)),
+        ("end_s", Decimal(peak.end_us, 6)),
+        ("resolution", None if resolution is None else Decimal(resolution, 3)),
+        ("baseline", [scale(level, 0) for level in peak.baseline]),
+        ("marks", peak.marks),
+    )
+
+
+def _percentages(amounts_ppb: dict[str, int]) -> "Report":
+    return record(*[(name, percent(amount)) for name, amount in amounts_ppb.items()])

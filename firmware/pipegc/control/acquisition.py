@@ -1,0 +1,87 @@
+"""The per-sample path, from the converter's interrupt to the trace. It allocates nothing."""
+
+from array import array
+from time import ticks_diff
+
+from pipegc.chromatogram.trace import Trace
+from pipegc.fixed import divide
+
+_RING_SIZE = 256  # 2.8 s at the fastest rate; a power of two
+
+
+class Ring:
+    """The interrupt owns `_head` and the task owns `_tail`, so neither needs a lock."""
+
+    def __init__(self) -> None:
+        self._counts = array("i", range(_RING_SIZE))
+        self._ticks = array("i", range(_RING_SIZE))
+        self._head = 0
+        self._tail = 0
+
+    def put(self, count: int, ticks_ms: int) -> None:
+        """When it is full the sample is dropped, which shows as a gap in the ticks."""
+        head = self._head
+        following = (head + 1) & (_RING_SIZE - 1)
+        if following != self._tail:
+            self._counts[head] = count
+            self._ticks[head] = ticks_ms
+            self._head = following
+
+    def drain_into(self, recorder: "Recorder") -> None:
+        while self._tail != self._head:
+            tail = self._tail
+            recorder.add(self._counts[tail], self._ticks[tail])
+            self._tail = (tail + 1) & (_RING_SIZE - 1)
+
+    def discard(self) -> None:
+        self._tail = self._head
+
+
+class Recorder:
+    """Fills a trace, and times it by the ticks, since the converter's clock may be 2 % out."""
+
+    def __init__(self, trace: Trace) -> None:
+        self.trace = trace
+        self.lost = 0
+        self._period_us = 0
+        self._injected_ticks = 0
+        self._samples = 0
+        self._first_ms = 0
+        self._last_ms = 0
+        self._last_count = 0
+
+    def begin(self, injected_ticks: int, run_ms: int, nominal_period_us: int) -> None:
+        self.trace.restart(run_ms * 1030 // nominal_period_us)
+        self._injected_ticks = injected_ticks
+        self._period_us = nominal_period_us
+        self.lost = self._samples = self._first_ms = self._last_ms = 0
+
+    def add(self, count: int, ticks_ms: int) -> None:
+        at_ms = ticks_diff(ticks_ms, self._injected_ticks)
+        if self._samples:
+            missing = self._periods(at_ms - self._last_ms) - 1
+            if missing > 0:  # hold the level, so that later peaks keep their times
+                self.lost += missing
+                self._samples += missing
+                for _ in range(missing):
+                    self.trace.append(self._last_count)
+        else:
+            self._first_ms = at_ms
+        self.trace.append(count)
+        self._samples += 1
+        self._last_ms = at_ms
+        self._last_count = count
+
+    def end(self, run_ms: int) -> None:
+        """Count what is missing at either end, and fix the time axis."""
+        for silence_ms in (self._first_ms, run_ms - self._last_ms):
+            self.lost += max(0, self._periods(silence_ms) - 2)
+        period_ns = 1000 * self._period_us
+        if self._samples > 1 and self._last_ms > self._first_ms:
+            period_ns = divide((self._last_ms - self._first_ms) * 1_000_000, self._samples - 1)
+        # A result is the mean over the period before its interrupt.
+        self.trace.set_time_axis(1000 * self._first_ms - period_ns // 2000, period_ns)
+
+    def _periods(self, span_ms: int) -> int:
+        period = self._period_us // 10  # in 10 us, so that an hour is still a small integer
+        return (100 * span_ms + period // 2) // period

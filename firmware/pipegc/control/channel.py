@@ -1,0 +1,65 @@
+"""One detector, from its converter to its peak table."""
+
+import asyncio
+
+from pipegc.chromatogram.integrator import integrate_in_slices
+from pipegc.chromatogram.peak import PeakTable
+from pipegc.chromatogram.trace import Trace
+from pipegc.control.acquisition import Recorder, Ring
+from pipegc.errors import HardwareError
+from pipegc.hardware.adc_ranges import RAIL, period_us
+from pipegc.hardware.ads1220 import Ads1220
+from pipegc.methods.detector import DetectorMethod
+
+_TRACE_POINTS = 6144  # five minutes at 20 samples a second; longer runs are bunched
+
+
+class Channel:
+    """Made once, at boot, while the heap still has room for its buffers."""
+
+    def __init__(self, converter: Ads1220) -> None:
+        self.trace = Trace(_TRACE_POINTS, RAIL)
+        self.recorder = Recorder(self.trace)
+        self.fault: str | None = None
+        self._converter = converter
+        self._ring = Ring()
+
+    def prepare(self, method: DetectorMethod) -> None:
+        """Set the converter up afresh for every run, which also mends a brown-out."""
+        self.fault = None
+        try:
+            self._converter.configure(method.gain, method.rate_sps)
+        except HardwareError as error:
+            self.fault = str(error)
+
+    def start(self, method: DetectorMethod, injected_ticks: int, run_ms: int) -> None:
+        self._ring.discard()
+        self.recorder.begin(injected_ticks, run_ms, period_us(method.rate_sps))
+        self._converter.stream_into(self._ring)
+
+    def drain(self) -> None:
+        self._ring.drain_into(self.recorder)
+
+    def stop(self, run_ms: int) -> None:
+        self._converter.stop_streaming()
+        self.drain()
+        self.recorder.end(run_ms)
+
+    def verify(self) -> None:
+        """Only once every channel has stopped: their interrupts share the bus."""
+        try:
+            self._converter.verify()
+        except HardwareError as error:
+            self.fault = str(error)
+        if not self.fault and not self.trace.length:
+            self.fault = "the ADS1220 gave no samples: check its DRDY wire"
+
+    async def integrate(self, method: DetectorMethod) -> PeakTable:
+        slices = integrate_in_slices(self.trace, method.integration)
+        while True:
+            try:
+                next(slices)
+            except StopIteration as stop:
+                table: PeakTable = stop.value
+                return table
+            await asyncio.sleep_ms(0)

@@ -1,0 +1,97 @@
+"""Scaled-integer arithmetic, identical on the board and on a PC."""
+
+ONE = 1 << 16  # the scale of ln() and decay()
+_LN2 = 45426
+_MAX_DIGITS = 40
+
+
+def divide(numerator: int, denominator: int) -> int:
+    """The nearest integer to the quotient, halves away from zero."""
+    if denominator < 0:
+        numerator, denominator = -numerator, -denominator
+    if numerator < 0:
+        return -((denominator - 2 * numerator) // (2 * denominator))
+    return (denominator + 2 * numerator) // (2 * denominator)
+
+
+def clamp(value: int, low: int, high: int) -> int:
+    return max(low, min(value, high))
+
+
+def isqrt(value: int) -> int:
+    """The square root, rounded down."""
+    root = 1
+    while root * root < value:
+        root <<= 4
+    while root * root > value:
+        root = (root + value // root) >> 1
+    return root
+
+
+def ln(numerator: int, denominator: int) -> int:
+    """The natural logarithm of a positive ratio, times ONE."""
+    octaves = 0
+    while numerator < denominator:
+        numerator <<= 1
+        octaves -= 1
+    while numerator >= 2 * denominator:
+        denominator <<= 1
+        octaves += 1
+    z = divide((numerator - denominator) * ONE, numerator + denominator)
+    z2 = z * z >> 16  # ln = 2 artanh z, and z < 1/3
+    series = ONE + z2 * (ONE // 3 + z2 * (ONE // 5 + z2 // 7) // ONE) // ONE
+    return octaves * _LN2 + divide(2 * z * series, ONE)
+
+
+def decay(exponent: int) -> int:
+    """exp(-exponent / ONE) times ONE, for an exponent of zero or more."""
+    rest = exponent % _LN2
+    value = ONE
+    for order in range(6, 0, -1):
+        value = ONE - value * rest // (order * ONE)
+    return value >> min(17, exponent // _LN2)
+
+
+class Decimal:
+    """digits / 10**places, exactly. The board's floats hold only seven digits."""
+
+    def __init__(self, digits: int, places: int = 0) -> None:
+        self.digits = digits
+        self.places = places
+
+    @staticmethod
+    def parse(text: str) -> "Decimal":
+        mantissa, marker, exponent = text.strip().lower().partition("e")
+        whole, _, fraction = _unsigned(mantissa).partition(".")
+        digits = whole + fraction
+        if not _is_digits(digits, _MAX_DIGITS) or (
+            marker and not _is_digits(_unsigned(exponent), 2)
+        ):
+            raise ValueError(f"'{text[:_MAX_DIGITS]}' is not a number")
+        value = -int(digits) if mantissa.startswith("-") else int(digits)
+        places = len(fraction) - (int(exponent) if marker else 0)
+        return Decimal(value, places) if places >= 0 else Decimal(value * 10**-places)
+
+    def scaled(self, places: int) -> int:
+        """The value times 10**places, rounded."""
+        return divide(self.digits * 10**places, 10**self.places)
+
+    def text(self, places: int) -> str:
+        """Rounded for display."""
+        value = self.scaled(places)
+        digits = str(abs(value))
+        digits = "0" * (places + 1 - len(digits)) + digits
+        sign = "-" if value < 0 else ""
+        return sign + (digits[:-places] + "." + digits[-places:] if places else digits)
+
+    def __str__(self) -> str:
+        text = self.text(self.places)
+        return text.rstrip("0").rstrip(".") if self.places else text
+
+
+def _unsigned(text: str) -> str:
+    return text[1:] if text[:1] in ("+", "-") else text
+
+
+def _is_digits(text: str, most: int) -> bool:
+    return 0 < len(text) <= most and not text.strip("0123456789")

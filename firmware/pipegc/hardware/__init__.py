@@ -1,0 +1,1 @@
+"""The board and one driver per chip. Only `board` imports `machine`."""

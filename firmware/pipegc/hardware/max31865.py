@@ -1,0 +1,68 @@
+"""Maxim MAX31865 RTD converter (datasheet 19-6478), converting continuously."""
+
+from math import sqrt
+
+from pipegc.errors import HardwareError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from machine import SPI, Pin
+
+    from pipegc.hardware.wiring import ZoneWiring
+
+SETTLE_MS = 100  # from configure() to the first good reading: the bias, then a conversion
+
+_REG_CONFIG, _REG_THRESHOLDS, _WRITE = 0x00, 0x03, 0x80
+_BIAS, _AUTO, _THREE_WIRE, _CLEAR_FAULTS, _REJECT_50_HZ = 0x80, 0x40, 0x10, 0x02, 0x01
+_FAULTS = (
+    (0x80, "the RTD is open"),
+    (0x40, "the RTD is shorted"),
+    (0x04, "an RTD lead has a foreign voltage on it"),
+)
+_A, _B = 3.9083e-3, -5.775e-7  # IEC 60751; the term for below 0 C is under 0.02 C down to -50 C
+# A short reads near zero but not at it, and would look like a very cold oven.
+_LOWEST_RATIO, _HIGHEST_RATIO = 0.7, 2.6  # about -75 and 440 C
+
+
+class Max31865:
+    def __init__(self, spi: "SPI", cs: "Pin", wiring: "ZoneWiring", mains_hz: int) -> None:
+        self._spi = spi
+        self._cs = cs
+        self._ratio_per_code = wiring.reference_ohm / wiring.nominal_ohm / 32768
+        self._idle = (_THREE_WIRE if wiring.rtd_wires == 3 else 0) | (
+            _REJECT_50_HZ if mains_hz == 50 else 0
+        )
+        high, low = [int(r / self._ratio_per_code) << 1 for r in (_HIGHEST_RATIO, _LOWEST_RATIO)]
+        self._thresholds = bytes((high >> 8, high & 0xFF, low >> 8, low & 0xFF))
+        self._registers = bytearray(8)
+
+    def configure(self) -> None:
+        self._write(_REG_CONFIG, bytes((0,)))  # the mains bit must not change while converting
+        self._write(_REG_CONFIG, bytes((self._idle | _CLEAR_FAULTS,)))
+        self._write(_REG_THRESHOLDS, self._thresholds)
+        self._write(_REG_CONFIG, bytes((self._idle | _BIAS | _AUTO,)))
+
+    def read_c(self) -> float:
+        """After a HardwareError, configure() again: the chip latches its faults."""
+        registers = self._registers
+        self._cs(0)
+        self._spi.write(bytes((_REG_CONFIG,)))
+        self._spi.readinto(registers, 0)
+        self._cs(1)
+        if registers[0] != self._idle | _BIAS | _AUTO or registers[3:7] != self._thresholds:
+            raise HardwareError(
+                f"MAX31865 registers read {registers.hex()}: it lost power or is not connected"
+            )
+        for bit, cause in _FAULTS:
+            if registers[7] & bit:
+                raise HardwareError(cause)
+        ratio = (registers[1] << 7 | registers[2] >> 1) * self._ratio_per_code
+        if registers[2] & 1 or not _LOWEST_RATIO < ratio < _HIGHEST_RATIO:
+            raise HardwareError(f"MAX31865 gave no good reading (status {registers[7]:02x})")
+        # This form of the quadratic's root loses no digits in single precision.
+        return 2 * (ratio - 1) / (_A + sqrt(_A * _A + 4 * _B * (ratio - 1)))
+
+    def _write(self, address: int, values: bytes) -> None:
+        self._cs(0)
+        self._spi.write(bytes((_WRITE | address,)) + values)
+        self._cs(1)

@@ -1,0 +1,52 @@
+"""The pin rules of the RP2350, and which pins each module brings out."""
+
+from pipegc.config import Section, listed
+
+# module: (usable GPIO, those of them with an analog input)
+MODULES = {
+    "pico2": (tuple(range(23)) + (26, 27, 28), (26, 27, 28)),
+}
+_SPI_ROLES = {"miso": 0, "sck": 2, "mosi": 3}
+
+
+class PinClaims:
+    """Hands out each pin once, and only for what the chip lets it do."""
+
+    def __init__(self, module: str) -> None:
+        self._module = module
+        self._usable, self._analog = MODULES[module]
+        self._users: dict[int, str] = {}
+        self._pwm_users: dict[int, int] = {}
+
+    def digital(self, section: Section, key: str) -> int:
+        pin = section.integer(key, 0, 47)
+        if pin not in self._usable:
+            raise section.error(key, f"GPIO {pin} is not free on a {self._module}")
+        if pin in self._users:
+            raise section.error(key, f"GPIO {pin} is already used by {self._users[pin]}")
+        self._users[pin] = section.place(key)
+        return pin
+
+    def analog(self, section: Section, key: str) -> int:
+        pin = self.digital(section, key)
+        if pin not in self._analog:
+            raise section.error(key, f"GPIO {pin} has no analog input; {listed(self._analog)} do")
+        return pin
+
+    def spi(self, section: Section, role: str, bus: int) -> int:
+        pin = self.digital(section, role)
+        able = [p for p in self._usable if (p >> 3) & 1 == bus and p % 4 == _SPI_ROLES[role]]
+        if pin not in able:
+            raise section.error(
+                role, f"GPIO {pin} cannot be {role} of SPI {bus}; {listed(able)} can"
+            )
+        return pin
+
+    def pwm(self, section: Section, key: str) -> int:
+        pin = self.digital(section, key)
+        channel = pin % 16 if pin < 32 else 16 + pin % 8
+        if channel in self._pwm_users:
+            other = self._pwm_users[channel]
+            raise section.error(key, f"GPIO {pin} shares its PWM channel with GPIO {other}")
+        self._pwm_users[channel] = pin
+        return pin

@@ -1,0 +1,88 @@
+"""A board file: which chip is on which pin."""
+
+from pipegc.config import Section
+from pipegc.hardware.rp2 import MODULES, PinClaims
+from pipegc.jsontext import record
+
+FORMAT = 1
+_PRESSURES = ("carrier", "sample", "barometer")
+
+
+class Bus:
+    def __init__(self, section: Section, pins: PinClaims) -> None:
+        self.number = section.integer("spi", 0, 1)
+        self.sck = pins.spi(section, "sck", self.number)
+        self.mosi = pins.spi(section, "mosi", self.number)
+        self.miso = pins.spi(section, "miso", self.number)
+
+
+class DetectorWiring:
+    def __init__(self, section: Section, pins: PinClaims) -> None:
+        section.choice("chip", ("ads1220",))
+        self.cs = pins.digital(section, "cs")
+        self.drdy = pins.digital(section, "drdy")
+
+
+class ZoneWiring:
+    def __init__(self, section: Section, pins: PinClaims) -> None:
+        self.heater = pins.pwm(section, "heater")
+        self.cutout = pins.digital(section, "cutout")
+        self.max_c = section.integer("max_c", 30, 350)
+        rtd = section.section("rtd")
+        rtd.choice("chip", ("max31865",))
+        self.rtd_cs = pins.digital(rtd, "cs")
+        self.rtd_wires = rtd.integer("wires", 2, 4)
+        self.nominal_ohm = rtd.choice("nominal_ohm", (100, 1000))
+        low, high = str(3 * self.nominal_ohm), str(5 * self.nominal_ohm)
+        self.reference_ohm = rtd.number("reference_ohm", 3, low, high) / 1000
+
+
+class PressureWiring:
+    def __init__(self, section: Section, pins: PinClaims) -> None:
+        self.pin = pins.analog(section, "pin")
+        self.zero_pa = section.number("kpa_at_zero", 3, "-1000", "1000")
+        self.full_pa = section.number("kpa_at_full_scale", 3, "1", "30000")
+        if self.full_pa <= self.zero_pa:
+            raise section.error("kpa_at_full_scale", "must be above kpa_at_zero")
+
+
+class Wiring:
+    def __init__(self, text: str) -> None:
+        root = Section.parse(text, FORMAT)
+        self.name = root.text("name")
+        self.mains_hz = root.choice("mains_hz", (50, 60))
+        pins = PinClaims(root.choice("module", sorted(MODULES)))
+
+        self.detector_bus = Bus(root.section("detector_bus"), pins)
+        self.shared_bus = Bus(root.section("shared_bus"), pins)
+        if self.detector_bus.number == self.shared_bus.number:
+            cause = "must differ from the detector bus, which is read from an interrupt"
+            raise root.error("shared_bus.spi", cause)
+
+        self.detectors: dict[str, DetectorWiring] = record(
+            *[(name, DetectorWiring(part, pins)) for name, part in root.named("detectors", 1, 4)]
+        )
+        self.zones: dict[str, ZoneWiring] = record(
+            *[(name, ZoneWiring(part, pins)) for name, part in root.named("zones", 1, 8)]
+        )
+
+        solenoids = root.section("solenoids")
+        solenoids.choice("chip", ("tpic6b595",))
+        self.latch = pins.digital(solenoids, "latch")
+        self.enable = pins.digital(solenoids, "enable")
+        self.registers = solenoids.integer("registers", 1, 3)
+        outputs = solenoids.section("outputs")
+        self.valves: dict[str, int] = record()
+        for name in outputs.keys():
+            output = outputs.integer(name, 0, 8 * self.registers - 1)
+            if output in self.valves.values():
+                raise outputs.error(name, f"output {output} is already used")
+            self.valves[name] = output
+
+        sensors = root.section("pressures", optional=True)
+        self.pressures = {
+            name: PressureWiring(sensors.section(name), pins)
+            for name in _PRESSURES
+            if sensors.has(name)
+        }
+        root.finish()

@@ -1,0 +1,81 @@
+"""The things that can be wrong with a result, and which of them make it invalid."""
+
+from pipegc.jsontext import record
+
+RAW_TOTAL = "raw-total"
+NO_CALIBRATION = "no-calibration"
+NO_PEAKS = "no-peaks"
+MISSING_MAIN_PEAK = "missing-main-peak"
+CLIPPED_PEAK = "clipped-peak"
+TRUNCATED_PEAK = "truncated-peak"
+PEAK_OUTSIDE_WINDOW = "peak-outside-window"
+LARGE_UNKNOWN_PEAK = "large-unknown-peak"
+LOST_SAMPLES = "lost-samples"
+VALVE_LATE = "valve-late"
+OVEN_OUT_OF_LIMITS = "oven-out-of-limits"
+CARRIER_OUT_OF_LIMITS = "carrier-out-of-limits"
+NO_SAMPLE_FLOW = "no-sample-flow"
+HARDWARE_FAULT = "hardware-fault"
+NO_CONSTANTS = "no-constants"
+
+MISSING_PEAK = "missing-peak"
+UNKNOWN_PEAK = "unknown-peak"
+UPSET_ON_PEAK = "upset-on-peak"
+UNDERSAMPLED_PEAK = "undersampled-peak"
+SPIKES = "spikes"
+CALIBRATION_FAILED = "calibration-failed"
+CERTIFICATE_TOTAL = "certificate-total"
+
+# Without these there are no numbers at all, so no site may call them warnings.
+FATAL = (NO_CALIBRATION, NO_PEAKS, NO_CONSTANTS)
+INVALID = FATAL + (
+    RAW_TOTAL,
+    MISSING_MAIN_PEAK,
+    CLIPPED_PEAK,
+    TRUNCATED_PEAK,
+    PEAK_OUTSIDE_WINDOW,
+    LARGE_UNKNOWN_PEAK,
+    LOST_SAMPLES,
+    VALVE_LATE,
+    OVEN_OUT_OF_LIMITS,
+    CARRIER_OUT_OF_LIMITS,
+    NO_SAMPLE_FLOW,
+    HARDWARE_FAULT,
+)
+WARNINGS = (
+    MISSING_PEAK,
+    UNKNOWN_PEAK,
+    UPSET_ON_PEAK,
+    UNDERSAMPLED_PEAK,
+    SPIKES,
+    CALIBRATION_FAILED,
+    CERTIFICATE_TOTAL,
+)
+
+_MOST_DETAILS = 6
+
+
+class Flags:
+    """The flags of one result, each with the particulars."""
+
+    def __init__(self, invalidating: tuple[str, ...] = INVALID) -> None:
+        self._invalidating = invalidating
+        self._details: dict[str, list[str]] = record()
+
+    def add(self, name: str, detail: str) -> None:
+        if name not in self._details:
+            self._details[name] = []
+        self._details[name].append(detail)
+
+    @property
+    def names(self) -> list[str]:
+        return list(self._details)
+
+    @property
+    def reasons_invalid(self) -> list[str]:
+        return [name for name in self._details if name in self._invalidating]
+
+    def detail(self, name: str) -> str:
+        details = self._details[name]
+        more = len(details) - _MOST_DETAILS
+        return "; ".join(details[:_MOST_DETAILS]) + (f"; and {more} more" if more > 0 else "")

@@ -1,0 +1,78 @@
+"""Flags from the shape of a chromatogram and from what was found in it."""
+
+from pipegc.chromatogram import peak as mark
+from pipegc.chromatogram.identify import Window
+from pipegc.chromatogram.peak import Peak, PeakTable
+from pipegc.fixed import Decimal, divide
+from pipegc.health import flags as flag
+from pipegc.health.flags import Flags
+
+_MARK_FLAGS = (
+    (mark.CLIPPED, flag.CLIPPED_PEAK),
+    (mark.TRUNCATED, flag.TRUNCATED_PEAK),
+    (mark.UPSET, flag.UPSET_ON_PEAK),
+    (mark.UNDERSAMPLED, flag.UNDERSAMPLED_PEAK),
+)
+_NEAR_WINDOWS = 3
+
+
+def check_shapes(table: PeakTable, peaks: list[Peak], flags: Flags) -> None:
+    """`peaks` are those of the table that matter."""
+    if not table.peaks:
+        flags.add(flag.NO_PEAKS, "the trace has no peak")
+    for peak in peaks:
+        for name, raised in _MARK_FLAGS:
+            if name in peak.marks:
+                flags.add(raised, label(peak))
+    spikes = [spike for spike in table.disturbances if spike.kind == mark.SPIKE]
+    if spikes:
+        flags.add(
+            flag.SPIKES, f"{len(spikes)} bridged, the first at {_seconds(spikes[0].start_us)}"
+        )
+
+
+def check_valve_times(peaks: list[Peak], switches_us: list[int], flags: Flags) -> None:
+    """An upset on a steep flank cannot be seen, but the time of the switch is known."""
+    for peak in peaks:
+        reach_us = 3 * peak.width_us // 2
+        if mark.UPSET not in peak.marks and any(
+            [abs(t - peak.rt_us) < reach_us for t in switches_us]
+        ):
+            flags.add(flag.UPSET_ON_PEAK, label(peak))
+
+
+def check_naming(
+    peaks: list[Peak],
+    windows: list[tuple[Window, int]],
+    limits_ppm: tuple[int, int],
+    measured: list[str],
+    flags: Flags,
+) -> None:
+    """`windows` come with their centres. Limits (warning, invalid) are shares of all the area."""
+    total = sum([abs(peak.area) for peak in peaks])
+    strays = []
+    for peak in peaks:
+        share_ppm = divide(abs(peak.area) * 1_000_000, total)
+        if peak.name not in measured and share_ppm >= limits_ppm[0]:
+            what = f"{peak.name} has no response factor and" if peak.name else label(peak)
+            detail = f"{what} is {Decimal(share_ppm, 4).text(3)} % of the area"
+            large = share_ppm >= limits_ppm[1]
+            flags.add(flag.LARGE_UNKNOWN_PEAK if large else flag.UNKNOWN_PEAK, detail)
+            if not peak.name:
+                strays.append(peak)
+    found = [peak.name for peak in peaks]
+    for window, centre_us in windows:
+        if window.name in found:
+            continue
+        flags.add(flag.MISSING_MAIN_PEAK if window.main else flag.MISSING_PEAK, window.name)
+        for peak in strays:
+            if abs(peak.rt_us - centre_us) <= _NEAR_WINDOWS * window.half_width_us:
+                flags.add(flag.PEAK_OUTSIDE_WINDOW, f"{label(peak)} may be {window.name}")
+
+
+def label(peak: Peak) -> str:
+    return peak.name or f"the peak at {_seconds(peak.rt_us)}"
+
+
+def _seconds(time_us: int) -> str:
+    return Decimal(time_us, 6).text(1) + " s"

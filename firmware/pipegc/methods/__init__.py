@@ -1,0 +1,1 @@
+"""Analysis methods: the JSON files that ship, and their reader."""

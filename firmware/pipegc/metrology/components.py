@@ -1,0 +1,80 @@
+"""Component names, as ISO 6976:2016 has them, and the other ways people write them."""
+
+from pipegc.errors import InputError
+
+HEXANES_PLUS = "hexanes plus"
+
+# name|spelling|..., compared without case, spaces, hyphens and underscores
+_SPELLINGS = """nitrogen|N2
+methane|CH4|C1
+carbon dioxide|CO2
+ethane|C2H6|C2
+propane|C3H8|C3
+isobutane|iC4|iC4H10|i-butane|2-methylpropane
+n-butane|nC4|nC4H10|butane|normal butane
+neopentane|neoC5|neoC5H12|2,2-dimethylpropane
+isopentane|iC5|iC5H12|i-pentane|2-methylbutane
+n-pentane|nC5|nC5H12|pentane|normal pentane
+hexanes plus|C6+|C6 plus|hexanes+|hexane+|hexane plus|hexanes and heavier
+n-hexane|nC6|nC6H14|hexane|C6
+n-heptane|nC7|nC7H16|heptane|C7
+n-octane|nC8|nC8H18|octane|C8
+n-nonane|nC9|nC9H20|nonane|C9
+n-decane|nC10|nC10H22|decane|C10
+helium|He
+hydrogen|H2
+oxygen|O2
+argon|Ar
+carbon monoxide|CO
+hydrogen sulphide|H2S
+water|H2O
+ethylene|C2H4|ethene
+propylene|C3H6|propene
+2-methylpentane|isohexane
+3-methylpentane
+2,2-dimethylbutane|neohexane
+2,3-dimethylbutane
+1-butene
+cis-2-butene
+trans-2-butene
+isobutylene|isobutene|2-methylpropene
+1-pentene
+propadiene|allene
+1,2-butadiene
+1,3-butadiene
+acetylene|C2H2|ethyne
+cyclopentane
+methylcyclopentane
+ethylcyclopentane
+cyclohexane
+methylcyclohexane
+ethylcyclohexane
+benzene|C6H6
+toluene|C7H8
+ethylbenzene
+o-xylene
+methanol|CH3OH|MeOH
+methanethiol|CH3SH|methyl mercaptan
+ammonia|NH3
+hydrogen cyanide|HCN
+carbonyl sulphide|COS
+carbon disulphide|CS2
+neon|Ne
+sulphur dioxide|SO2
+n-undecane|nC11|undecane|C11
+n-dodecane|nC12|dodecane|C12
+n-tridecane|nC13|tridecane|C13
+n-tetradecane|nC14|tetradecane|C14
+n-pentadecane|nC15|pentadecane|C15"""
+
+
+def canonical(spelling: str) -> str:
+    wanted = _plain(spelling)
+    for row in _SPELLINGS.split("\n"):
+        if wanted in _plain(row).split("|"):
+            return row.split("|")[0]
+    raise InputError(f"'{spelling[:40]}' is not a known component")
+
+
+def _plain(text: str) -> str:
+    return text.lower().replace(" ", "").replace("-", "").replace("_", "").replace("sulf", "sulph")

@@ -1,0 +1,66 @@
+"""A gas of stated composition, such as a calibration standard."""
+
+from pipegc.config import Section
+from pipegc.errors import InputError
+from pipegc.fixed import Decimal
+from pipegc.jsontext import record
+from pipegc.metrology.components import canonical
+
+FORMAT = 1
+WHOLE_PPB = 1_000_000_000  # 100 mol %, which still fits the board's small integers
+PERCENT_PLACES = 7  # mol % to this many places is ppb
+PERCENT_PPB = WHOLE_PPB // 100
+
+
+def percent(amount_ppb: int) -> Decimal:
+    return Decimal(amount_ppb, PERCENT_PLACES)
+
+
+class Gas:
+    def __init__(self) -> None:
+        self.amounts_ppb: dict[str, int] = record()
+        self.uncertainties_ppb: dict[str, int] = {}  # standard uncertainties, where stated
+
+    def add(self, spelling: str, amount_ppb: int, uncertainty_ppb: int | None = None) -> str:
+        name = canonical(spelling)
+        if name in self.amounts_ppb:
+            raise InputError(f"{name} is given twice")
+        if not 0 <= amount_ppb <= WHOLE_PPB:
+            raise InputError(f"{name} is {percent(amount_ppb)} mol %, outside 0 to 100")
+        self.amounts_ppb[name] = amount_ppb
+        if uncertainty_ppb is not None:
+            if not 0 <= uncertainty_ppb <= max(amount_ppb, PERCENT_PPB // 10):
+                raise InputError(f"the uncertainty of {name} is negative, or above its amount")
+            self.uncertainties_ppb[name] = uncertainty_ppb
+        return name
+
+    @property
+    def total_ppb(self) -> int:
+        return sum(self.amounts_ppb.values())
+
+    def check_total(self, tolerance_ppb: int) -> None:
+        if abs(self.total_ppb - WHOLE_PPB) > tolerance_ppb:
+            total, tolerance = percent(self.total_ppb), percent(tolerance_ppb)
+            raise InputError(f"the amounts total {total} mol %, not 100 within {tolerance}")
+
+
+def parse_certificate(text: str) -> Gas:
+    root = Section.parse(text, FORMAT)
+    amounts = root.section("mol_percent")
+    uncertainties = root.section("uncertainty", optional=True)
+    gas = Gas()
+    for spelling in amounts.keys():
+        amount = amounts.number(spelling, PERCENT_PLACES, "0", "100")
+        uncertainty = None
+        if uncertainties.has(spelling):
+            uncertainty = uncertainties.number(spelling, PERCENT_PLACES, "0", "100")
+        try:
+            gas.add(spelling, amount, uncertainty)
+        except InputError as error:
+            raise amounts.error(spelling, str(error)) from None
+    root.finish()
+    try:
+        gas.check_total(PERCENT_PPB // 2)
+    except InputError as error:
+        raise root.error("mol_percent", str(error)) from None
+    return gas

@@ -1,0 +1,45 @@
+"""The precision that the standards expect of an analysis."""
+
+from pipegc.metrology.gas import PERCENT_PPB
+
+_HUNDREDTH_PPB = PERCENT_PPB // 100
+
+# ASTM D1945 10.1: (level below, repeatability, reproducibility), in hundredths of a mol %
+_D1945 = ((10, 1, 2), (100, 4, 7), (500, 7, 10), (1001, 8, 12), (10001, 10, 15))
+
+# GPA 2261 section 9: (lowest, highest) in hundredths of a mol %, and repeatability per mille
+_GPA2261 = {
+    "nitrogen": (100, 770, 20),
+    "carbon dioxide": (14, 790, 30),
+    "methane": (7160, 8640, 2),
+    "ethane": (490, 970, 10),
+    "propane": (230, 430, 10),
+    "isobutane": (26, 100, 20),
+    "n-butane": (60, 190, 20),
+    "isopentane": (12, 45, 30),
+    "n-pentane": (14, 42, 30),
+    "hexanes plus": (10, 35, 100),
+}
+
+
+def d1945_repeatability_ppb(amount_ppb: int) -> int:
+    return _d1945_row(amount_ppb)[1] * _HUNDREDTH_PPB
+
+
+def d1945_reproducibility_ppb(amount_ppb: int) -> int:
+    return _d1945_row(amount_ppb)[2] * _HUNDREDTH_PPB
+
+
+def gpa2261_repeatability_ppb(name: str, amount_ppb: int) -> int:
+    """Outside the ranges that GPA tested, ASTM D1945's figure stands in."""
+    lowest, highest, per_mille = _GPA2261.get(name, (1, 0, 0))
+    if lowest * _HUNDREDTH_PPB <= amount_ppb <= highest * _HUNDREDTH_PPB:
+        return amount_ppb * per_mille // 1000
+    return d1945_repeatability_ppb(amount_ppb)
+
+
+def _d1945_row(amount_ppb: int) -> tuple[int, int, int]:
+    for row in _D1945:
+        if amount_ppb < row[0] * _HUNDREDTH_PPB:
+            return row
+    return _D1945[-1]

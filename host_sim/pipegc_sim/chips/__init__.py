@@ -1,0 +1,1 @@
+"""Chip models, written from the datasheets and sharing nothing with the drivers."""

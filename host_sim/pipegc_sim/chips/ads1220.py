@@ -1,0 +1,139 @@
+"""The ADS1220, after datasheet SBAS501B."""
+
+from math import pi, sin
+
+from pipegc_sim.mcu import Mcu, SpiDevice
+from pipegc_sim.rng import Random
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+_CLOCK_MHZ = 4.096 * 1.015
+_CLOCKS = (204768, 91120, 46128, 23664, 12464, 6896, 4144, 4144)  # by data rate; turbo halves them
+# uV rms by (mode, data rate), then by gain
+_NOISE_UV = {
+    (0, 0): (3.71, 1.54, 1.15, 0.80, 0.35, 0.23, 0.10, 0.09),
+    (0, 1): (7.36, 2.93, 1.71, 0.88, 0.50, 0.29, 0.19, 0.12),
+    (0, 2): (10.55, 4.50, 2.43, 1.51, 0.65, 0.42, 0.27, 0.18),
+    (2, 0): (4.56, 2.40, 1.22, 0.71, 0.35, 0.19, 0.16, 0.09),
+    (2, 1): (5.74, 2.97, 1.47, 1.13, 0.50, 0.32, 0.23, 0.15),
+    (2, 2): (8.49, 4.66, 2.30, 1.24, 0.72, 0.42, 0.28, 0.24),
+}
+_WORST_NOISE_UV = (37.53, 18.87, 9.53, 5.37, 2.95, 1.65, 1.03, 0.70)
+_OFFSET_UV = 4.0
+
+
+class Ads1220(SpiDevice):
+    modes = (1,)
+
+    def __init__(
+        self,
+        mcu: Mcu,
+        pins: tuple[int, int],
+        input_uv: "Callable[[float, float], float]",
+        hum: tuple[float, float],
+        random: Random,
+    ) -> None:
+        """`pins` are CS and DRDY. `input_uv` gives the mean between two times; `hum` is (uV, Hz)."""
+        self._mcu = mcu
+        self._drdy = pins[1]
+        self._input_uv = input_uv
+        self._hum_uv, self._hum_hz = hum
+        self._random = random
+        self.registers = [0, 0, 0, 0]
+        self.powered = True
+        self._selected = False
+        self._result = 0
+        self._outgoing: list[int] = []
+        self._writing: list[int] = []  # the registers that the next bytes go to
+        self._reading = False
+        self._converting = False
+        self._epoch = 0  # conversions begun before a restart are void
+        self._deaf_until_us = 0
+        mcu.watchers[pins[0]] = self._on_select
+
+    def brown_out(self) -> None:
+        self.registers = [0, 0, 0, 0]
+        self._converting = False
+        self._epoch += 1
+
+    def _on_select(self, level: int) -> None:
+        self._selected = not level
+        self._writing, self._reading = [], False
+        self._outgoing = self._result_bytes()
+
+    def _result_bytes(self) -> list[int]:
+        return [self._result >> 16 & 0xFF, self._result >> 8 & 0xFF, self._result & 0xFF]
+
+    def exchange(self, byte: int) -> int | None:
+        if not self._selected:
+            return None
+        if not self.powered or self._mcu.timeline.now_us < self._deaf_until_us:
+            return 0
+        reply = self._outgoing.pop(0) if self._outgoing else 0
+        if self._writing:
+            self.registers[self._writing.pop(0)] = byte
+            if not self._writing and self._converting:
+                self._start()
+        elif self._reading:
+            self._reading = bool(self._outgoing)
+        elif byte:
+            self._command(byte)
+        return reply
+
+    def _command(self, byte: int) -> None:
+        registers = [r for r in range(byte >> 2 & 3, (byte >> 2 & 3) + (byte & 3) + 1) if r < 4]
+        if byte >> 1 == 3:
+            self.brown_out()
+            self._deaf_until_us = self._mcu.timeline.now_us + 58
+        elif byte >> 1 == 4:
+            self._start()
+        elif byte >> 1 == 1:
+            self._converting = False
+        elif byte >> 4 == 1:
+            self._outgoing, self._reading = self._result_bytes(), True
+        elif byte >> 4 == 2:
+            self._outgoing, self._reading = [self.registers[r] for r in registers], True
+        elif byte >> 4 == 4:
+            self._writing = registers
+
+    def _start(self) -> None:
+        self._epoch += 1
+        self._converting = True
+        epoch, timeline = self._epoch, self._mcu.timeline
+        rate, mode = self.registers[1] >> 5, self.registers[1] >> 3 & 3
+        period_us = int(_CLOCKS[rate] * (1, 4, 0.5, 1)[mode] / _CLOCK_MHZ)
+        gain_bits = self.registers[0] >> 1 & 7
+        noise_uv = _NOISE_UV.get((mode, rate), _WORST_NOISE_UV)[gain_bits]
+        counts_per_uv = (1 << gain_bits) * (1 << 23) / 2.048e6
+        # The detector is wired to AIN0 and AIN1, and no outside reference is.
+        wired = (
+            self.registers[0] >> 4 == 0
+            and self.registers[2] >> 6 == 0
+            and not self.registers[1] & 2
+        )
+        hum_uv = self._hum_uv * self._hum_passed(period_us / 1e6, rate == 0 and mode == 0)
+
+        def finish() -> None:
+            if epoch != self._epoch:
+                return
+            end_s = timeline.now_us / 1e6
+            level_uv = _OFFSET_UV + self._random.normal(noise_uv)
+            if wired:
+                level_uv += self._input_uv(end_s - period_us / 1e6, end_s)
+                level_uv += hum_uv * sin(2 * pi * self._hum_hz * end_s)
+            self._result = max(-0x800000, min(0x7FFFFF, round(level_uv * counts_per_uv)))
+            self._converting = self._converting and bool(self.registers[1] & 4)
+            if self._converting:
+                timeline.after(period_us, finish)
+            self._mcu.falling_edge(self._drdy)
+
+        timeline.after(period_us + 51, finish)
+
+    def _hum_passed(self, period_s: float, filter_works: bool) -> float:
+        rejected = ((), (50, 60), (50,), (60,))[self.registers[2] >> 4 & 3]
+        if filter_works and round(self._hum_hz) in rejected:
+            return 1e-4
+        angle = pi * self._hum_hz * period_s
+        return abs(sin(angle)) / angle

@@ -1,0 +1,80 @@
+"""The MAX31865, after datasheet 19-6478, with a platinum RTD on it."""
+
+from pipegc_sim.mcu import Mcu, SpiDevice
+from pipegc_sim.rng import Random
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+_FIRST_RESULT_US = 66_000
+_NOISE_CODES = 0.4
+
+
+def platinum_ratio(temperature_c: float) -> float:
+    """Callendar-Van Dusen."""
+    below_zero = -4.183e-12 * (temperature_c - 100) * temperature_c**3 if temperature_c < 0 else 0
+    return 1 + 3.9083e-3 * temperature_c - 5.775e-7 * temperature_c**2 + below_zero
+
+
+class Max31865(SpiDevice):
+    modes = (1, 3)
+
+    def __init__(
+        self,
+        mcu: Mcu,
+        cs: int,
+        resistors_ohm: tuple[float, float],
+        sensed_c: "Callable[[], float]",
+        random: Random,
+    ) -> None:
+        """`resistors_ohm` are the RTD at 0 C and the reference."""
+        self._timeline = mcu.timeline
+        self._nominal_ohm, self._reference_ohm = resistors_ohm
+        self._sensed_c = sensed_c
+        self._random = random
+        self.registers = [0, 0, 0, 0xFF, 0xFF, 0, 0, 0]
+        self.forced_ohm: float | None = None  # an open or a short
+        self._selected = False
+        self._address: int | None = None
+        self._converting_from_us = 0
+        mcu.watchers[cs] = self._on_select
+
+    def _on_select(self, level: int) -> None:
+        self._selected = not level
+        self._address = None
+        running = self.registers[0] & 0xC0 == 0xC0
+        if self._selected and running and self._timeline.now_us >= self._converting_from_us:
+            self._convert()
+
+    def _convert(self) -> None:
+        registers = self.registers
+        ohm = self._nominal_ohm * platinum_ratio(self._sensed_c())
+        if self.forced_ohm is not None:
+            ohm = self.forced_ohm
+        code = round(32768 * ohm / self._reference_ohm + self._random.normal(_NOISE_CODES))
+        code = max(0, min(32767, code))
+        if code >= (registers[3] << 8 | registers[4]) >> 1:
+            registers[7] |= 0x80
+        if code <= (registers[5] << 8 | registers[6]) >> 1:
+            registers[7] |= 0x40
+        registers[1], registers[2] = code >> 7, (code << 1 & 0xFF) | bool(registers[7])
+
+    def exchange(self, byte: int) -> int | None:
+        if not self._selected:
+            return None
+        if self._address is None:
+            self._address = byte
+            return None
+        address, self._address = self._address, self._address + 1
+        if address < 0x80:
+            return self.registers[address] if address < 8 else 0xFF
+        if address == 0x80:
+            if byte & 0x2E == 0x02:
+                self.registers[7] = 0
+            if self.registers[0] & 0xC0 != 0xC0:
+                self._converting_from_us = self._timeline.now_us + _FIRST_RESULT_US
+            self.registers[0] = byte & 0xD1
+        elif 0x83 <= address <= 0x86:
+            self.registers[address & 7] = byte
+        return None

@@ -1,0 +1,40 @@
+"""A chain of TPIC6B595 shift registers."""
+
+from pipegc_sim.mcu import Mcu, SpiDevice
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+
+class Tpic6b595Chain(SpiDevice):
+    modes = (0, 3)
+
+    def __init__(
+        self, mcu: Mcu, pins: tuple[int, int], chips: int, on_change: "Callable[[int], None]"
+    ) -> None:
+        """`pins` are RCK and G. `on_change` is given the outputs that sink current, as bits."""
+        self._mask = (1 << 8 * chips) - 1
+        self._on_change = on_change
+        self._shifted = self._stored = 0x5A5A5A & self._mask  # undefined at power-up
+        self._enabled = False  # G has a pull-up
+        self.outputs = 0
+        mcu.watchers[pins[0]] = self._on_latch
+        mcu.watchers[pins[1]] = self._on_enable
+
+    def exchange(self, byte: int) -> None:
+        """It has no chip select, so it takes in all traffic on the bus."""
+        self._shifted = (self._shifted << 8 | byte) & self._mask
+
+    def _on_latch(self, level: int) -> None:
+        if level:
+            self._stored = self._shifted
+            self._update()
+
+    def _on_enable(self, level: int) -> None:
+        self._enabled = not level
+        self._update()
+
+    def _update(self) -> None:
+        self.outputs = self._stored if self._enabled else 0
+        self._on_change(self.outputs)

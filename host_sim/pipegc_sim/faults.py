@@ -1,0 +1,45 @@
+"""Things that can be made to go wrong, by the names that `--fault` takes."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pipegc_sim.rig import Rig
+
+
+def _carrier_low(rig: "Rig") -> None:
+    rig.plant.carrier_supply = 0.95
+
+
+def _sample_blocked(rig: "Rig") -> None:
+    rig.plant.sample_system.blocked = True
+
+
+def _heater_stuck_on(rig: "Rig") -> None:
+    rig.plant.oven.forced_drive = 1.0
+
+
+def _heater_dead(rig: "Rig") -> None:
+    rig.plant.oven.forced_drive = 0.0
+
+
+def _rtd_open(rig: "Rig") -> None:
+    rig.rtd.forced_ohm = 1e6
+
+
+def _rtd_short(rig: "Rig") -> None:
+    rig.rtd.forced_ohm = 0.8
+
+
+def _adc_dead(rig: "Rig") -> None:
+    rig.adc.brown_out()
+    rig.adc.powered = False
+
+
+FAULTS = {
+    "carrier-low": _carrier_low,
+    "sample-blocked": _sample_blocked,
+    "heater-stuck-on": _heater_stuck_on,
+    "heater-dead": _heater_dead,
+    "rtd-open": _rtd_open,
+    "rtd-short": _rtd_short,
+    "adc-dead": _adc_dead,
+}

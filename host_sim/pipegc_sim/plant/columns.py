@@ -1,0 +1,130 @@
+"""Bands of gas on their way through three columns, going wherever the valves send them.
+
+    sample loop -> precut column -> second column -+-> light-gas column -+-> detector
+                      |                            +------- bypass ------+      ^
+                      +--------------------- backflush -------------------------+
+
+A band that straddles a junction when its valve moves is split in two.
+"""
+
+from math import erfc, exp, sqrt
+
+from pipegc_sim.plant.species import Species
+
+_TAILING = 0.9  # the exponential's time constant over the Gaussian's sigma: USP factor 1.25
+_SIGMAS_PER_WIDTH = 4 * sqrt(1 + 0.45 * _TAILING**2)
+_CENTRE = 0.62 * _TAILING  # how far, in sigmas, the tail delays the top
+_BACKFLUSH_LINE_S = 2.0
+_BACKFLUSH_WIDTH_S = 3.2
+_PRECUT_WIDTH = 0.2  # of the time to the end of the precut column
+_NOTHING_UV_S = 1e-3
+
+
+def eluted(past_s: float, width_s: float) -> float:
+    """The share of an exponentially modified Gaussian that has passed, `past_s` after its top."""
+    u = past_s * _SIGMAS_PER_WIDTH / width_s + _CENTRE
+    if u < -7:
+        return 0.0
+    tail = exp(0.5 / _TAILING**2 - u / _TAILING) * erfc((1 / _TAILING - u) / sqrt(2))
+    return (erfc(-u / sqrt(2)) - tail) / 2
+
+
+class Band:
+    def __init__(self, species: Species, area_uv_s: float, pace: float, spread: float) -> None:
+        self.species = species
+        self.area_uv_s = area_uv_s
+        self.pace = pace  # this band's own random share of the speed
+        self.spread = spread  # its width over that of a trace amount
+        self.route = "main"  # or "trap", or "back"
+        self.travelled_s = 0.0  # at nominal speed
+        self.speed = 1.0
+        self.diverted = 0.0  # the share that had left the second column when the bypass last moved
+        self.length_s = 0.0  # of the present route
+        self.width_s = 1.0
+
+    def fork(self, share: float, route: str) -> "Band":
+        band = Band(self.species, self.area_uv_s * share, self.pace, self.spread)
+        band.route, band.travelled_s, band.speed = route, self.travelled_s, self.speed
+        return band
+
+
+class Columns:
+    def __init__(self) -> None:
+        self._bands: list[Band] = []
+        self._emerging: list[tuple[Band, float]] = []  # with the area that reaches the detector
+        self._backflush = False
+        self._bypass = False
+        self._time_s = 0.0
+        self._warmer_c = 0.0
+        self._flow = 1.0
+
+    def advance(self, time_s: float, warmer_c: float, flow: float) -> None:
+        """`warmer_c` and `flow` are against the nominal conditions."""
+        for band in self._bands:
+            band.travelled_s += band.speed * (time_s - self._time_s)
+        self._time_s, self._warmer_c, self._flow = time_s, warmer_c, flow
+        self._route()
+
+    def inject(self, bands: list[Band]) -> None:
+        if not self._backflush:  # else the sample goes straight to the vent
+            self._bands.extend(bands)
+        self._route()
+
+    def set_backflush(self, on: bool) -> None:
+        self._backflush = on
+        for band in list(self._bands):
+            if on and band.route == "main":
+                precut_s = band.species.precut_s
+                passed = eluted(band.travelled_s - precut_s, _PRECUT_WIDTH * precut_s)
+                back = band.fork(1 - passed, "back")
+                back.length_s = min(band.travelled_s, precut_s) + _BACKFLUSH_LINE_S
+                back.travelled_s = 0.0
+                band.area_uv_s *= passed
+                self._bands.append(back)
+            elif not on and band.route == "back":  # what has not got out goes forward again
+                band.area_uv_s *= 1 - eluted(band.travelled_s - band.length_s, band.width_s)
+                to_go_s = band.length_s - _BACKFLUSH_LINE_S - band.travelled_s
+                band.route, band.travelled_s = "main", max(0.0, to_go_s)
+        self._route()
+
+    def set_bypass(self, on: bool) -> None:
+        self._bypass = on
+        for band in [band for band in self._bands if band.route == "main"]:
+            species = band.species
+            passed = eluted(band.travelled_s - species.main_s, species.width_s * band.spread)
+            if on:
+                self._bands.append(band.fork(passed - band.diverted, "trap"))
+            band.diverted = passed
+        self._route()
+
+    def mean_uv(self, start_s: float, end_s: float) -> float:
+        """The detector's mean response between two times near the last advance()."""
+        total = 0.0
+        for band, area_uv_s in self._emerging:
+            past_s = band.travelled_s - band.length_s + band.speed * (start_s - self._time_s)
+            later_s = past_s + band.speed * (end_s - start_s)
+            total += area_uv_s * (eluted(later_s, band.width_s) - eluted(past_s, band.width_s))
+        return total / (end_s - start_s) / self._flow
+
+    def _route(self) -> None:
+        kept = []
+        self._emerging = []
+        for band in self._bands:
+            species, share = band.species, 1.0
+            if band.route == "back":
+                band.width_s = _BACKFLUSH_WIDTH_S
+            elif band.route == "main" and self._bypass:
+                band.length_s, band.width_s = species.main_s, species.width_s * band.spread
+            else:
+                band.length_s = species.main_s + species.trap_s
+                band.width_s = species.trapped_width_s * band.spread
+                share -= band.diverted
+            band.speed = band.pace * self._flow * exp(species.speed_per_c * self._warmer_c)
+            if band.route == "trap" and self._bypass:
+                band.speed = 0.0
+            widths_past = (band.travelled_s - band.length_s) / band.width_s
+            if widths_past < 5 and abs(band.area_uv_s) * (1 - band.diverted) > _NOTHING_UV_S:
+                kept.append(band)
+                if widths_past > -2 and band.speed:
+                    self._emerging.append((band, band.area_uv_s * share))
+        self._bands = kept

@@ -1,0 +1,29 @@
+"""The gases on the simulated station, in mol %."""
+
+STANDARD = {
+    "hexanes plus": 0.03,
+    "propane": 1.0,
+    "isobutane": 0.3,
+    "n-butane": 0.3,
+    "neopentane": 0.1,
+    "isopentane": 0.1,
+    "n-pentane": 0.1,
+    "nitrogen": 2.5,
+    "methane": 89.57,
+    "carbon dioxide": 1.0,
+    "ethane": 5.0,
+}
+
+PIPELINE = {
+    "hexanes plus": 0.05,
+    "propane": 1.6,
+    "isobutane": 0.22,
+    "n-butane": 0.41,
+    "neopentane": 0.06,
+    "isopentane": 0.14,
+    "n-pentane": 0.12,
+    "nitrogen": 1.6,
+    "methane": 88.3,
+    "carbon dioxide": 1.4,
+    "ethane": 6.1,
+}

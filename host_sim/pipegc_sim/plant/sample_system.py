@@ -1,0 +1,48 @@
+"""The stream valves, the line that remembers the last stream, and the sample loop."""
+
+from math import exp
+
+_LINE_PURGE_S = 12.0
+_LOOP_FILL_S = 2.0
+_LOOP_VENT_S = 0.3
+_BACK_PRESSURE = 0.08  # of an atmosphere, while gas flows
+_SUPPLY_KPA = 100.0  # above the atmosphere
+
+
+class SampleSystem:
+    def __init__(self, gases: dict[str, dict[str, float]]) -> None:
+        """`gases` are in mol %, by the name of the valve that admits each."""
+        self.gases = gases
+        self.blocked = False
+        self._line: dict[str, float] = {}
+        self._filled = 0.0
+        self._overpressure = 0.0
+        self._time_s = 0.0
+
+    def supply_kpa(self, valves: dict[str, bool]) -> float:
+        return _SUPPLY_KPA if self._sources(valves) else 0.0
+
+    def advance(self, time_s: float, valves: dict[str, bool]) -> None:
+        """`valves` is how they have stood since the last call."""
+        span_s, self._time_s = time_s - self._time_s, time_s
+        sources = [] if valves["sample_shutoff"] else self._sources(valves)
+        target = _BACK_PRESSURE if sources else 0.0
+        self._overpressure = target + (self._overpressure - target) * exp(-span_s / _LOOP_VENT_S)
+        if not sources:
+            return
+        if not valves["inject"]:
+            self._filled = 1 - (1 - self._filled) * exp(-span_s / _LOOP_FILL_S)
+        kept = exp(-span_s / _LINE_PURGE_S)
+        for name in self._line:
+            self._line[name] *= kept
+        for gas in sources:
+            for name, amount in gas.items():
+                self._line[name] = self._line.get(name, 0.0) + amount * (1 - kept) / len(sources)
+
+    def take(self) -> list[tuple[str, float]]:
+        """Empty the loop. Amounts are in mol % of a loopful at the atmosphere's pressure."""
+        size, self._filled = self._filled * (1 + self._overpressure), 0.0
+        return [(name, self._line[name] * size) for name in sorted(self._line)]
+
+    def _sources(self, valves: dict[str, bool]) -> list[dict[str, float]]:
+        return [] if self.blocked else [self.gases[v] for v in sorted(self.gases) if valves[v]]

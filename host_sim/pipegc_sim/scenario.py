@@ -1,0 +1,24 @@
+"""What to simulate."""
+
+from pipegc_sim.plant.gases import PIPELINE, STANDARD
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+
+class Scenario:
+    """Plain data, so that it can be handed to another interpreter as JSON."""
+
+    def __init__(self, board: "dict[str, Any]", **choices: "Any") -> None:
+        self.board = board  # how the chips are really wired, whatever the flash says
+        self.seed = 1
+        self.ambient_c = 20.0
+        self.streams = [PIPELINE]
+        self.standard = STANDARD
+        self.faults: list[tuple[str, int]] = []  # each from a sample run on; 0 is from power-up
+        self.replay: tuple[float, float, list[float]] | None = None  # start s, period s, uV
+        for name, choice in choices.items():
+            if not hasattr(self, name):
+                raise TypeError(f"a scenario has no {name}")
+            setattr(self, name, choice)

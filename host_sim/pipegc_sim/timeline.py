@@ -1,0 +1,37 @@
+"""Virtual time."""
+
+from heapq import heappop, heappush
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+
+class Timeline:
+    def __init__(self) -> None:
+        self.now_us = 0
+        self._queue: list[tuple[int, int, Callable[[], None]]] = []
+        self._serial = 0
+
+    @property
+    def now_s(self) -> float:
+        return self.now_us / 1e6
+
+    def after(self, delay_us: int, action: "Callable[[], None]") -> None:
+        self._serial += 1
+        heappush(self._queue, (self.now_us + delay_us, self._serial, action))
+
+    def every(self, period_us: int, action: "Callable[[], None]") -> None:
+        def repeat() -> None:
+            self.after(period_us, repeat)
+            action()
+
+        self.after(period_us, repeat)
+
+    def advance(self, span_us: int) -> None:
+        end_us = self.now_us + span_us
+        queue = self._queue
+        while queue and queue[0][0] <= end_us:
+            self.now_us, _, action = heappop(queue)
+            action()
+        self.now_us = end_us

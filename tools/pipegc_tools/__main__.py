@@ -1,0 +1,3 @@
+from pipegc_tools.cli import main
+
+main()

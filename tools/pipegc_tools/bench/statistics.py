@@ -1,0 +1,26 @@
+"""Bias and scatter of heating values."""
+
+from dataclasses import dataclass
+from statistics import fmean, stdev
+from typing import Self
+
+from pipegc.metrology.composition import normalize
+from pipegc.metrology.gas import PERCENT_PPB
+from pipegc.properties.gpa2172 import dry_properties
+
+
+@dataclass
+class Scatter:
+    bias_percent: float
+    two_sigma_percent: float
+    worst_percent: float
+
+    @classmethod
+    def of(cls, values: list[float], truth: float) -> Self:
+        errors = [100 * (value / truth - 1) for value in values]
+        return cls(fmean(errors), 2 * stdev(errors), max(map(abs, errors)))
+
+
+def heating_value(amounts: dict[str, float]) -> float:
+    composition = normalize({name: round(amount * PERCENT_PPB) for name, amount in amounts.items()})
+    return float(str(dry_properties(composition)["gross_dry_real"]))

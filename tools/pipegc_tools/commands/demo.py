@@ -1,0 +1,82 @@
+"""`pipegc demo`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+import typer
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn
+
+from pipegc.comms import text
+from pipegc.errors import InputError
+from pipegc.hardware.adc_ranges import RAIL, to_nanovolts
+from pipegc_sim.cpython import Simulation
+from pipegc_tools.output import DONE, NOT_VALID, Report
+from pipegc_tools.station import Choices, Station, set_up
+
+
+def demo(
+    picture: Annotated[
+        Path, typer.Option(help="Where to save the chromatogram: PNG or SVG.")
+    ] = Path("chromatogram.png"),
+) -> int:
+    """Warm up, calibrate and analyse a pipeline gas on the simulated analyzer."""
+    if picture.suffix.lower() not in (".png", ".svg"):
+        raise InputError(f"{picture}: the picture must be a .png or an .svg file")
+    print("The real firmware, on a simulated analyzer.", flush=True)
+    with set_up(Choices()) as station, Simulation(station.scenario, station.flash) as simulation:
+        _follow(simulation, station)
+        report = station.with_truth(simulation.probe.results[0])
+        print("", *text.result_lines(report), sep="\n")
+        worst = max(
+            abs(float(str(x)) - float(str(report["truth"][name])))
+            for name, x in report["composition"].items()
+        )
+        print(f"\nEvery component is within {worst:.3f} mol % of the simulated gas.")
+        _draw(picture, simulation.probe.app.channels["tcd"].trace, station, report)
+    print(f"The chromatogram is in {picture}.")
+    return DONE if report["valid"] else NOT_VALID
+
+
+def _follow(simulation: Simulation, station: Station) -> None:
+    method, probe, timeline = station.method, simulation.probe, simulation.rig.timeline
+    ambient_c, setpoint_c = station.scenario.ambient_c, method.zones["oven"].setpoint_c
+    calibration_runs = method.schedule.agreeing_runs if method.schedule else 0
+    columns = (TextColumn("{task.description:<18}"), BarColumn(), TextColumn("{task.fields[note]}"))
+    with Progress(*columns, console=Console(stderr=True)) as progress:
+        warming = progress.add_task("Warming the oven", total=setpoint_c - ambient_c, note="")
+        calibrating = progress.add_task(
+            "Calibrating", total=calibration_runs * method.run_ms, note=""
+        )
+        analysing = progress.add_task("Analysing", total=method.run_ms, note="")
+        spent_ms = {calibrating: 0, analysing: 0}
+        while not probe.results:
+            simulation.run(2, lambda: probe.results)
+            if probe.stalled:
+                raise RuntimeError(probe.stalled)
+            app, note = probe.app, f"{timeline.now_s / 60:.0f} simulated min"
+            oven_c = app.ovens["oven"].temperature_c
+            if app.analyzer.state == "warming" and oven_c:
+                progress.update(
+                    warming, completed=oven_c - ambient_c, note=f"{oven_c:.1f} C, {note}"
+                )
+            elif app.analyzer.current:
+                task = analysing if app.analyzer.current.stream.number else calibrating
+                spent_ms[task] += 2000
+                progress.update(warming, completed=setpoint_c - ambient_c)
+                progress.update(task, completed=spent_ms[task], note=note)
+
+
+def _draw(picture: Path, trace: Any, station: Station, report: Report) -> None:
+    from pipegc_tools.plot import save_chromatogram  # matplotlib is slow to load
+
+    uv_per_count = to_nanovolts(RAIL + 1, station.method.detectors["tcd"].gain) / 1000 / (RAIL + 1)
+    times_s = trace.start_us / 1e6 + np.arange(trace.length) * trace.period_ns / 1e9
+    signal_uv = np.array(trace.counts[: trace.length]) * uv_per_count
+    valves = [
+        (e.at_ms / 1000, f"{e.valve} {'on' if e.on else 'off'}") for e in station.method.events
+    ]
+    heating_value = report["properties"]["gross_dry_real"].text(1)
+    title = f"Simulated pipeline gas by GPA 2261: {heating_value} Btu/ft³, raw total {report['unnormalized_total'].text(2)} %"
+    save_chromatogram(picture, title, (times_s, signal_uv), report["peaks"], valves)

@@ -1,0 +1,109 @@
+"""`pipegc sim`."""
+
+from collections.abc import Iterable
+from itertools import islice
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from pipegc.comms import text
+from pipegc.errors import InputError
+from pipegc_sim.faults import FAULTS
+from pipegc_tools.interpreters import StalledError, on_cpython, on_micropython
+from pipegc_tools.output import DONE, JsonOption, Report, complain, show
+from pipegc_tools.replay import Replay
+from pipegc_tools.serve import console_device, serve
+from pipegc_tools.station import Choices, read_stream_gas, set_up
+
+Option = typer.Option
+
+
+def sim(
+    gas: Annotated[
+        list[Path] | None, Option(help="CSV of component,mol_percent; once for each stream.")
+    ] = None,
+    standard: Annotated[Path | None, Option(help="The calibration gas, in the same form.")] = None,
+    method: Annotated[str | None, Option(help="A method's name or file; gpa2261 if none.")] = None,
+    board: Annotated[str | None, Option(help="A board's name or file; pico2 if none.")] = None,
+    runs: Annotated[
+        int | None, Option(min=1, help="Sample runs; one if none, or no end with --serve.")
+    ] = None,
+    seed: Annotated[int, Option(help="The same seed gives the same results.")] = 1,
+    ambient: Annotated[
+        float, Option(min=-40, max=70, help="The air around the oven, in C.")
+    ] = 20.0,
+    fault: Annotated[list[str] | None, Option(help=f"NAME@RUN, of {', '.join(FAULTS)}.")] = None,
+    replay: Annotated[
+        Path | None, Option(help="A recorded trace to feed to the converter.")
+    ] = None,
+    replay_uv: Annotated[
+        float | None, Option(min=1e-12, max=1e12, help="Microvolts per unit of that trace.")
+    ] = None,
+    interpreter: Annotated[
+        Literal["cpython", "micropython"], Option(help="What runs the firmware.")
+    ] = "cpython",
+    state: Annotated[Path | None, Option(help="A folder to keep as the board's flash.")] = None,
+    served: Annotated[
+        bool, Option("--serve", help="Put the console on a pseudo-terminal.")
+    ] = False,
+    speed: Annotated[
+        float, Option(min=0.1, help="With --serve: simulated seconds per second.")
+    ] = 20.0,
+    as_json: JsonOption = False,
+) -> int:
+    """Run the firmware on the simulated analyzer: warm up, calibrate, analyse."""
+    for name, number in (("--ambient", ambient), ("--speed", speed), ("--replay-uv", replay_uv)):
+        if number != number:
+            raise InputError(f"{name}: nan is not a number")
+    if served and interpreter != "cpython":
+        raise InputError("--serve runs on cpython only")
+    if len(gas or []) > 4:
+        raise InputError("--gas: the analyzer has four streams at most")
+    recorded = Replay(replay, replay_uv) if replay else None
+    choices = Choices(
+        gases=[read_stream_gas(path) for path in gas or []],
+        standard=standard,
+        method=method,
+        method_text=recorded.method_text() if recorded and not method else None,
+        board=board,
+        state=state,
+        seed=seed,
+        ambient_c=ambient,
+        faults=[_fault(given) for given in fault or []],
+    )
+    with set_up(choices) as station:
+        if recorded:
+            station.scenario.replay = recorded.detector_signal()
+        if served:
+            with console_device() as (console, device):
+                show(
+                    {"console": device},
+                    [f"The console is on {device}. Ctrl-C here stops it."],
+                    as_json,
+                )
+                _show_results(islice(serve(station, console, speed), runs), recorded, as_json)
+        else:
+            run = on_cpython if interpreter == "cpython" else on_micropython
+            _show_results(run(station, runs or 1), recorded, as_json)
+    return DONE
+
+
+def _fault(given: str) -> tuple[str, int]:
+    name, marked, run = given.partition("@")
+    if name not in FAULTS:
+        raise InputError(f"--fault {given}: not one of {', '.join(FAULTS)}")
+    if marked and not (run.isascii() and run.isdigit() and len(run) < 10):
+        raise InputError(f"--fault {given}: the run must be a whole number")
+    return name, int(run) if marked else 1
+
+
+def _show_results(results: Iterable[Report], recorded: Replay | None, as_json: bool) -> None:
+    try:
+        for report in results:
+            if recorded:
+                report = recorded.in_file_units(report)
+            peaks = text.peak_lines(report) if recorded else []
+            show(report, [*text.result_lines(report), *peaks, ""], as_json)
+    except StalledError as error:
+        complain(f"the analyzer gives no more results: {error}")

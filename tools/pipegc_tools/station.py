@@ -1,0 +1,194 @@
+"""Sets up a simulated station: the files in its flash, and the gases on its valves."""
+
+import json
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TypeVar
+
+from pipegc import jsontext
+from pipegc.config import MAX_FILE_BYTES
+from pipegc.errors import InputError
+from pipegc.fixed import Decimal
+from pipegc.hardware.wiring import Wiring
+from pipegc.methods.method import Method
+from pipegc.metrology import gas as gases
+from pipegc.metrology.components import HEXANES_PLUS
+from pipegc.metrology.composition import normalize
+from pipegc.metrology.gas import PERCENT_PPB, Gas, parse_certificate, percent
+from pipegc.storage import settings
+from pipegc_sim import layout
+from pipegc_sim.plant.gases import PIPELINE, STANDARD
+from pipegc_sim.plant.species import HEAVIES, SPECIES, UNSEEN
+from pipegc_sim.scenario import Scenario
+from pipegc_tools.files.gases import read_gas
+from pipegc_tools.files.text import blame, read_text
+from pipegc_tools.output import Report
+
+Parsed = TypeVar("Parsed")
+Amounts = dict[str, float]  # mol %
+
+
+@dataclass
+class Choices:
+    """What the user asked for. What is left out comes from the flash, or else is the default."""
+
+    gases: list[Amounts] = field(default_factory=list)
+    standard: Path | None = None
+    method: str | None = None  # the name of one that ships, or a file
+    method_text: str | None = None
+    board: str | None = None
+    state: Path | None = None
+    seed: int = 1
+    ambient_c: float = 20.0
+    faults: list[tuple[str, int]] = field(default_factory=list)
+
+
+@dataclass
+class Station:
+    scenario: Scenario
+    flash: Path
+    method: Method
+
+    def with_truth(self, result_json: str) -> Report:
+        report: Report = jsontext.loads(result_json)
+        valve = f"stream_{report['stream']}"
+        streams = self.method.streams
+        if report["stream"].digits <= len(streams):
+            valve = streams[report["stream"].digits - 1].valve
+        on_valve = {f"stream_{n + 1}": gas for n, gas in enumerate(self.scenario.streams)}
+        truth: Amounts = {}
+        for name, amount in on_valve.get(valve, self.scenario.standard).items():
+            group = HEXANES_PLUS if name in HEAVIES else name
+            truth[group] = truth.get(group, 0) + amount
+        report["truth"] = {name: Decimal.parse(f"{amount:.7f}") for name, amount in truth.items()}
+        return report
+
+
+@contextmanager
+def set_up(choices: Choices) -> Iterator[Station]:
+    """Everything is checked before anything in the flash is changed."""
+    with TemporaryDirectory(prefix="pipegc-") as scratch:
+        flash = choices.state or Path(scratch)
+        files: dict[str, str] = {}
+
+        def settle(
+            name: str,
+            given: tuple[object, str] | None,
+            default: str,
+            parse: Callable[[str], Parsed],
+        ) -> tuple[Parsed, str]:
+            kept, kept_text, _ = settings.load(str(flash / name), parse)
+            if kept and not given:
+                return kept, kept_text
+            source, files[name] = given or (f"the default {name}", default)
+            if not given and (flash / name).exists():
+                source, files[name] = flash / name, _text(flash / name)
+            with blame(source):
+                return parse(files[name]), files[name]
+
+        board = _named(choices.board, layout.BOARDS)
+        wiring, board_text = settle(
+            settings.BOARD, board, _text(layout.BOARDS / "pico2.json"), Wiring
+        )
+        if "tcd" not in wiring.detectors or "oven" not in wiring.zones:
+            raise InputError(
+                f"{choices.board}: the simulated plant needs a detector 'tcd' and a zone 'oven'"
+            )
+        method, _ = settle(
+            settings.METHOD,
+            _method(choices),
+            _with_streams(layout.METHODS / "gpa2261.json", len(choices.gases)),
+            lambda text: Method(text, wiring),
+        )
+        if len(choices.gases) > len(method.streams):
+            raise InputError(
+                f"--gas: {len(choices.gases)} gases, but the method has {len(method.streams)} streams"
+            )
+
+        standard = STANDARD
+        if method.schedule:
+            certificate, _ = settle(
+                settings.CERTIFICATE,
+                (choices.standard, _certificate(read_gas(choices.standard, PERCENT_PPB // 2)))
+                if choices.standard
+                else None,
+                json.dumps({"format": gases.FORMAT, "mol_percent": STANDARD}, indent=2),
+                lambda text: method.check_certificate(parse_certificate(text)),
+            )
+            with blame(choices.standard or settings.CERTIFICATE):
+                standard = _amounts(certificate)
+
+        try:
+            flash.mkdir(parents=True, exist_ok=True)
+            for name, text in files.items():
+                (flash / name).write_bytes(text.encode())
+        except OSError as error:
+            raise InputError(f"{flash}: cannot be written: {error.strerror}") from None
+        scenario = Scenario(
+            json.loads(board_text.removeprefix("\ufeff")),
+            seed=choices.seed,
+            ambient_c=choices.ambient_c,
+            streams=choices.gases + [PIPELINE] * (4 - len(choices.gases)),
+            standard=standard,
+            faults=choices.faults,
+        )
+        yield Station(scenario, flash, method)
+
+
+def read_stream_gas(path: Path) -> Amounts:
+    gas = read_gas(path, PERCENT_PPB)
+    with blame(path):
+        return _amounts(gas)
+
+
+def _amounts(gas: Gas) -> Amounts:
+    for name, amount_ppb in gas.amounts_ppb.items():
+        if amount_ppb and name not in SPECIES and name not in UNSEEN:
+            raise InputError(f"the simulated columns have no retention data for {name}")
+    return {name: ppb / PERCENT_PPB for name, ppb in normalize(gas.amounts_ppb).items() if ppb}
+
+
+def _certificate(gas: Gas) -> str:
+    certificate = {
+        "format": gases.FORMAT,
+        "mol_percent": {name: percent(ppb) for name, ppb in gas.amounts_ppb.items()},
+        "uncertainty": {name: percent(ppb) for name, ppb in gas.uncertainties_ppb.items()},
+    }
+    return jsontext.dumps(certificate)
+
+
+def _text(path: Path) -> str:
+    with blame(path):
+        return read_text(path, 4 * MAX_FILE_BYTES)  # the firmware's limit applies once it is UTF-8
+
+
+def _named(name: str | None, shipped: Path) -> tuple[object, str] | None:
+    if name is None:
+        return None
+    known = sorted(path.stem for path in shipped.glob("*.json"))
+    if name not in known and not Path(name).exists():
+        raise InputError(f"{name}: no such file, and not one of {', '.join(known)}")
+    return name, _text(shipped / f"{name}.json" if name in known else Path(name))
+
+
+def _method(choices: Choices) -> tuple[object, str] | None:
+    if choices.method_text:
+        return "the method made for the replay", choices.method_text
+    shipped = layout.METHODS / f"{choices.method}.json"
+    if choices.method in (path.stem for path in layout.METHODS.glob("*.json")):
+        return choices.method, _with_streams(shipped, len(choices.gases))
+    return _named(choices.method, layout.METHODS)
+
+
+def _with_streams(path: Path, count: int) -> str:
+    """A method that ships, with a stream for every gas."""
+    if count < 2:
+        return _text(path)
+    method = json.loads(_text(path))
+    method["streams"] = [
+        {"name": f"Stream {n}", "valve": f"stream_{n}"} for n in range(1, count + 1)
+    ]
+    return json.dumps(method, indent=2)
