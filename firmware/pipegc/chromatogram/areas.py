@@ -11,10 +11,11 @@ from pipegc.chromatogram.baseline import (
 )
 from pipegc.chromatogram.limits import Group
 from pipegc.chromatogram.noise import Noise
-from pipegc.chromatogram.overlap import balanced_drop, vertex
+from pipegc.chromatogram.overlap import balanced_drop
 from pipegc.chromatogram.peak import Peak
 from pipegc.chromatogram.signal import FINE, Signal
 from pipegc.chromatogram.trace import Trace
+from pipegc.chromatogram.vertex import vertex
 from pipegc.fixed import clamp, divide, isqrt
 
 TYPE_CHECKING = False
@@ -48,13 +49,11 @@ class Gauge:
 
     def _group(self, group: Group, baseline: Baseline) -> "Generator[None, None, list[Peak]]":
         signal, apexes = self._signal, group.apexes
-        tops = [self._vertex(apex.index, apex.width, apex.height) for apex in apexes]
+        tops = [self._top(apex) for apex in apexes]
         bounds = [group.start * FINE]
         for number in range(1, len(apexes)):
             first, second = apexes[number - 1], apexes[number]
-            drop = self._vertex(
-                second.low_before, min(first.width, second.width), min(first.height, second.height)
-            )[0]
+            drop = vertex(signal, second.low_before, min(first.back, second.front) // 3)[0]
             if self._balance:
                 before, after = tops[number - 1][0], tops[number][0]
                 drop = yield from balanced_drop(signal, baseline, before, drop, after)
@@ -94,23 +93,14 @@ class Gauge:
             Anchor(start, self._signal.around(rider.start, span), span),
             Anchor(end, self._signal.around(rider.end, span), span),
         )
-        top = self._vertex(apex.index, apex.width, apex.height)
+        top = self._top(apex)
         peak = self._peak(apex, top, start, end, tangent)
         peak.marks.append(mark.SKIMMED)
         return peak
 
-    def _vertex(self, index: int, width: int, height: int) -> tuple[int, int]:
-        """Fit no wider than the noise requires: tailing pulls a wide parabola off the turn."""
-        reach = isqrt(width * width * 16 * self._noise.worst(4) // max(1, height))
-        reach = min(reach, width // 4)
-        first = index
-        for _ in range(8):  # the turn was found in bunched points, so it may lie beyond the reach
-            position, level = vertex(self._signal, index, reach)
-            nearest = clamp(divide(position, FINE), first - width // 4, first + width // 4)
-            if abs(nearest - index) <= reach // 4:
-                break
-            index = nearest
-        return position, level
+    def _top(self, apex: Apex) -> tuple[int, int]:
+        faint = apex.height < 100 * self._noise.at(1)
+        return vertex(self._signal, apex.index, min(apex.front, apex.back) * (3 if faint else 1) // 3)
 
     def _stands_out(self, peak: Peak, apex: Apex) -> bool:
         sign = self._signal.sign

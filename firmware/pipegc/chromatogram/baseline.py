@@ -55,7 +55,7 @@ def draw_baseline(signal: Signal, groups: list[Group], number: int, noise: Noise
 
 
 def carry_over_cut(signal: Signal, groups: list[Group], number: int, drawn: Baseline) -> Baseline:
-    """Where one flank is cut short, the other side's baseline carried on, if that is lower."""
+    """Where one flank is cut short, the other side's baseline carried on, if that is well below it."""
     group = groups[number]
     if group.cut_before == group.cut_after:
         return drawn
@@ -64,7 +64,10 @@ def carry_over_cut(signal: Signal, groups: list[Group], number: int, drawn: Base
     if abs(good[-1].position - good[0].position) > good[0].span * FINE:
         good = good[:1]  # a slope taken across other peaks is not to be extended
     cut = drawn.left if group.cut_before else drawn.right
-    level = min(cut.level, Baseline(good[0], good[-1]).chord_at(cut.position))
+    level = Baseline(good[0], good[-1]).chord_at(cut.position)
+    apex = group.apexes[0 if group.cut_before else -1]
+    if cut.level - level < apex.height // 100:  # drift would explain that much
+        return drawn
     carried = Anchor(cut.position, level, cut.span)
     return Baseline(carried, good[0]) if group.cut_before else Baseline(good[0], carried)
 

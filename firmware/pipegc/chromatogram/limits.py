@@ -111,10 +111,10 @@ def _foot(
     straight = max(_STRAIGHT * scatter, apex.height // _SMALLEST_BEND)
     bends: list[int] = []
     was_straight = False
-    while side * (limit - index) >= 3 * shortest - 1:
+    while side * (limit - index) >= 3 * ((shortest + 1) // 2) - 1:
         # A tail slows as it goes, so the blocks that can still see it bend must lengthen.
         distance = abs(index - apex.index)
-        span = clamp(distance // 4, shortest, (abs(limit - index) + 1) // 3)
+        span = min(max(distance // 4, shortest), (abs(limit - index) + 1) // 3)
         near = signal.outward(index, side, span)
         middle = signal.outward(index + side * span, side, span)
         far = signal.outward(index + side * 2 * span, side, span)

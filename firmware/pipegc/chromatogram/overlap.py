@@ -11,6 +11,7 @@ The drop is therefore moved until that much area has changed hands.
 
 from pipegc.chromatogram.baseline import Baseline
 from pipegc.chromatogram.signal import FINE, Signal
+from pipegc.chromatogram.vertex import smoothed
 from pipegc.fixed import ONE, clamp, decay, divide, ln
 
 TYPE_CHECKING = False
@@ -21,35 +22,15 @@ _MOST_ROUNDS = 20
 _UNIT = 16 * FINE  # slopes are per this many positions, so that a broad peak's keeps its digits
 
 
-def vertex(signal: Signal, index: int, reach: int) -> tuple[int, int]:
-    """(FINE position, level) of the turn of a least-squares parabola about `index`."""
-    reach = min(max(1, reach), index - signal.lo, signal.hi - 1 - index)
-    if reach < 1:
-        return index * FINE, signal.at(index)
-    stride = 1 + reach // 8
-    steps = reach // stride
-    s0 = s1 = s2 = n2 = n4 = 0
-    origin = signal.at(index)
-    for n in range(-steps, steps + 1):
-        level = signal.around(index + n * stride, stride) - origin
-        s0, s1, s2 = s0 + level, s1 + n * level, s2 + n * n * level
-        n2, n4 = n2 + n * n, n4 + n**4
-    n0 = 2 * steps + 1
-    determinant = n0 * n4 - n2 * n2
-    curve = n0 * s2 - n2 * s0
-    shift = divide(-s1 * determinant * FINE, 2 * n2 * curve) if curve else 0
-    shift = clamp(shift, -steps * FINE, steps * FINE)
-    level = divide(n4 * s0 - n2 * s2, determinant) + divide(s1 * shift, 2 * n2 * FINE)
-    return index * FINE + shift * stride, origin + level
-
-
 def balanced_drop(
     signal: Signal, baseline: Baseline, first_top: int, valley: int, second_top: int
 ) -> "Generator[None, None, int]":
     """The FINE position of the drop. The tops and the valley are FINE positions too."""
-    floor = signal.between(valley) - baseline.at(valley)
     first = _Flank(signal, baseline, first_top, valley)
     second = _Flank(signal, baseline, second_top, valley)
+    reach = min(first.length, second.length) // (6 * FINE)
+    floor = smoothed(signal, valley, reach) - baseline.at(valley)
+    yield
     smaller = min(first.height, second.height)
     if floor < max(2, smaller // 500) or not (first.falls_to(floor) and second.falls_to(floor)):
         return valley
@@ -83,8 +64,9 @@ class _Flank:
     def __init__(self, signal: Signal, baseline: Baseline, top: int, valley: int) -> None:
         middle = (top + valley) // 2
         self.length = abs(valley - top)
-        self.height = signal.between(top) - baseline.at(top)
-        self.midway = signal.between(middle) - baseline.at(middle)
+        reach = self.length // (5 * FINE)
+        self.height = smoothed(signal, top, reach) - baseline.at(top)
+        self.midway = smoothed(signal, middle, reach) - baseline.at(middle)
         self.at_valley = 0
         self.slope = 1  # of its logarithm at the valley, per _UNIT, times ONE
         self.bend = 0  # the second derivative, in the same units
@@ -108,7 +90,7 @@ class _Flank:
         if tail > 0:
             # A mixing-volume tail straightens sooner than the hybrid does. These two
             # corrections halve the worst error over Gaussian, modified and log-normal peaks.
-            tail = tail * 5 // 4
+            tail = tail * 6 // 5
             steepening = (ONE - tail) ** 4 // ONE**3
         self.at_valley = at_valley
         self.slope = max(1, fall * (2 * ONE - tail) * _UNIT // (ONE * self.length))
