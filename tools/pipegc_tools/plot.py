@@ -34,7 +34,7 @@ def save_chromatogram(
         for peak in peaks:
             _shade(axes, trace, peak)
     whole.set_title(title, loc="left")
-    detail.set(xlabel="Seconds after injection", xlim=(-2, times_s[-1] + 3))
+    detail.set(xlabel="Seconds after injection", xlim=(-5, times_s[-1] + 3))
     detail.set_ylim(floor_mv - 0.08 * reach_mv, floor_mv + reach_mv)
     for peak in peaks:
         top_mv = (_number(peak["baseline"][1]) + _number(peak["height"])) / 1000

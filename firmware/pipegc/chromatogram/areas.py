@@ -53,7 +53,10 @@ class Gauge:
         bounds = [group.start * FINE]
         for number in range(1, len(apexes)):
             first, second = apexes[number - 1], apexes[number]
-            drop = vertex(signal, second.low_before, min(first.back, second.front) // 3)[0]
+            reach = (
+                min(second.low_before - first.index, second.index - second.low_before) * FINE // 5
+            )
+            drop = vertex(signal, second.low_before * FINE, reach)[0]
             if self._balance:
                 before, after = tops[number - 1][0], tops[number][0]
                 drop = yield from balanced_drop(signal, baseline, before, drop, after)
@@ -99,8 +102,15 @@ class Gauge:
         return peak
 
     def _top(self, apex: Apex) -> tuple[int, int]:
-        faint = apex.height < 100 * self._noise.at(1)
-        return vertex(self._signal, apex.index, min(apex.front, apex.back) * (3 if faint else 1) // 3)
+        """Fitted no wider than the noise requires."""
+        flank = min(apex.front, apex.back) * FINE
+        reach = isqrt(flank * flank * 200 * self._noise.worst(4) // max(1, apex.height))
+        top = apex.index
+        if reach < flank // 2:  # clean enough to take the highest point as it stands
+            lo = top - apex.front // 2
+            levels = list(self._signal.means(lo, top + apex.back // 2 + 1, 1))
+            top = lo + levels.index(max(levels))
+        return vertex(self._signal, top * FINE, min(reach, flank))
 
     def _stands_out(self, peak: Peak, apex: Apex) -> bool:
         sign = self._signal.sign

@@ -49,8 +49,7 @@ def draw_baseline(signal: Signal, groups: list[Group], number: int, noise: Noise
     before = _anchors(signal, groups, number, -1)
     after = _anchors(signal, groups, number, 1)
     baseline = Baseline(before[0], after[0])
-    if len(before) > 1 and len(after) > 1:
-        _bow(baseline, before[1], after[1], noise)
+    _bow(baseline, before[1:] + after[1:], noise)
     return baseline
 
 
@@ -76,10 +75,9 @@ def _anchors(signal: Signal, groups: list[Group], number: int, side: int) -> lis
     """The anchor next to a group, and one further out if there is baseline for it."""
     group = groups[number]
     length = group.end - group.start
-    span = max(1, group.apexes[-1 if side > 0 else 0].width // 2, length // 10)
+    span = max(1, group.apexes[-1 if side > 0 else 0].width // 2, length // 8)
     edge, room = _gap(signal, groups, number, side)
-    if 2 * room >= 3 * span:
-        span = min(span, room // 2)
+    if room >= 4 * span:
         return [_anchor(signal, edge + side * span * n, side, span) for n in (0, 1)]
     anchors = [_edge_anchor(signal, groups, number, side, span)]
     beyond = number + side  # look past the next group, unless it is far longer
@@ -113,26 +111,30 @@ def _anchor(signal: Signal, index: int, side: int, span: int) -> Anchor:
     return Anchor(position, signal.outward(index, side, span), span)
 
 
-def _bow(baseline: Baseline, before: Anchor, after: Anchor, noise: Noise) -> None:
+def _bow(baseline: Baseline, outer: list[Anchor], noise: Noise) -> None:
+    """Bend the chord towards the anchors beyond its ends: none, one, or one on each side."""
     x0, x1 = baseline.left.position, baseline.right.position
     sags = []
-    for near, far in ((baseline.left, before), (baseline.right, after)):
+    for far in outer:
         leverage = 4 * (far.position - x0) * (far.position - x1)
         if leverage <= 0 or x1 <= x0:
             return
         sag = divide((far.level - baseline.at(far.position)) * (x1 - x0) ** 2, leverage)
-        scatter = noise.at(min(near.span, far.span) // 2)
-        doubt = divide(2 * scatter * (x1 - x0) ** 2, leverage)
+        near = baseline.left if far.position < x0 else baseline.right
+        doubt = divide(4 * noise.at(min(near.span, far.span) // 2) * (x1 - x0) ** 2, leverage)
         sags.append(divide(sag**3, max(1, sag * sag + doubt * doubt)))
+    if not sags:
+        return
     # A curved baseline bends both sides alike. What one side alone shows may be a lingering
     # tail or a step, and is believed only up to the size of the noise.
-    shared = 2 * min(abs(sags[0]), abs(sags[1])) if sags[0] * sags[1] > 0 else 0
-    most = max(shared, _ONE_SIDED * noise.worst(4))
-    left, right = clamp(sags[0], -most, most), clamp(sags[1], -most, most)
-    reach = after.position - before.position
+    most = _ONE_SIDED * noise.worst(4)
+    if len(sags) == 2 and sags[0] * sags[1] > 0:
+        most = max(most, 2 * min(abs(sags[0]), abs(sags[1])))
+    left, right = clamp(sags[0], -most, most), clamp(sags[-1], -most, most)
+    start, reach = outer[0].position, max(1, outer[-1].position - outer[0].position)
     baseline.sags = (
-        left + divide((right - left) * (x0 - before.position), reach),
-        left + divide((right - left) * (x1 - before.position), reach),
+        left + divide((right - left) * (x0 - start), reach),
+        left + divide((right - left) * (x1 - start), reach),
     )
 
 

@@ -66,7 +66,7 @@ def find_groups(
 def _widen(signal: Signal, groups: list[Group], widths: Widths) -> None:
     """Take in the ends of the flanks, which are below the noise but not nothing.
 
-    Most of each gap is left bare, to draw the baseline from.
+    Part of each gap is left bare, to draw the baseline from.
     """
     ends = [signal.lo] + [group.end for group in groups]
     starts = [group.start for group in groups] + [signal.hi - 1]
@@ -74,7 +74,7 @@ def _widen(signal: Signal, groups: list[Group], widths: Widths) -> None:
         front = group.apexes[0].front // 2
         back = max(group.apexes[-1].back // 2, widths.tail_end)
         group.start -= clamp((starts[number] - ends[number]) // 5, 0, front)
-        group.end += clamp((starts[number + 1] - ends[number + 1]) * 2 // 5, 0, back)
+        group.end += clamp((starts[number + 1] - ends[number + 1]) // 2, 0, back)
 
 
 def _touches(before: Apex, end: int | None, apex: Apex, start: int | None) -> bool:

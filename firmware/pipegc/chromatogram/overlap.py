@@ -11,7 +11,7 @@ The drop is therefore moved until that much area has changed hands.
 
 from pipegc.chromatogram.baseline import Baseline
 from pipegc.chromatogram.signal import FINE, Signal
-from pipegc.chromatogram.vertex import smoothed
+from pipegc.chromatogram.vertex import smoothed, vertex
 from pipegc.fixed import ONE, clamp, decay, divide, ln
 
 TYPE_CHECKING = False
@@ -26,14 +26,17 @@ def balanced_drop(
     signal: Signal, baseline: Baseline, first_top: int, valley: int, second_top: int
 ) -> "Generator[None, None, int]":
     """The FINE position of the drop. The tops and the valley are FINE positions too."""
-    first = _Flank(signal, baseline, first_top, valley)
-    second = _Flank(signal, baseline, second_top, valley)
-    reach = min(first.length, second.length) // (6 * FINE)
-    floor = smoothed(signal, valley, reach) - baseline.at(valley)
-    yield
-    smaller = min(first.height, second.height)
-    if floor < max(2, smaller // 500) or not (first.falls_to(floor) and second.falls_to(floor)):
+    smaller = min([signal.between(top) - baseline.at(top) for top in (first_top, second_top)])
+    if signal.between(valley) - baseline.at(valley) < smaller // 50:  # nothing to speak of is owed
         return valley
+    valley, level = vertex(signal, valley, min(valley - first_top, second_top - valley) // 5)
+    floor = level - baseline.at(valley)
+    first = _Flank(signal, baseline, first_top, valley)
+    yield
+    second = _Flank(signal, baseline, second_top, valley)
+    if floor < 2 or not (first.falls_to(floor) and second.falls_to(floor)):
+        return valley
+    smaller = min(first.height, second.height)
     share = floor // 2  # of the valley's height, the first peak's
     for _ in range(_MOST_ROUNDS):
         first.fit(share, second)
@@ -62,10 +65,12 @@ class _Flank:
     """One side of a peak as the exponential-Gaussian hybrid, exp(-x**2 / (a + b x))."""
 
     def __init__(self, signal: Signal, baseline: Baseline, top: int, valley: int) -> None:
+        # The fit magnifies noise in these few figures, so each is taken from many points.
+        reach = abs(valley - top) // 4
+        top, level = vertex(signal, top, reach)
         middle = (top + valley) // 2
         self.length = abs(valley - top)
-        reach = self.length // (5 * FINE)
-        self.height = smoothed(signal, top, reach) - baseline.at(top)
+        self.height = level - baseline.at(top)
         self.midway = smoothed(signal, middle, reach) - baseline.at(middle)
         self.at_valley = 0
         self.slope = 1  # of its logarithm at the valley, per _UNIT, times ONE

@@ -1,66 +1,84 @@
-"""The signal between its points and without its noise: tops of peaks and bottoms of valleys."""
+"""The signal between its points and without its noise: tops of peaks and bottoms of valleys.
+
+Positions and reaches are FINE. A window that moved by whole points would make the small error
+of the fit jump from run to run.
+"""
 
 from pipegc.chromatogram.signal import FINE, Signal
 from pipegc.fixed import clamp, divide
 
-_MOST_STEPS = 12  # on either side; a wider reach is bunched
+_STEPS = 3  # blocks on either side of the middle one
+# Savitzky and Golay's weights for a seven-point cubic, one row for each power, over 252
+_WEIGHTS = (
+    (-24, 36, 72, 84, 72, 36, -24),
+    (22, -67, -58, 0, 58, 67, -22),
+    (15, 0, -9, -12, -9, 0, 15),
+    (-7, 7, 7, 0, -7, -7, 7),
+)
 
 
-def vertex(signal: Signal, index: int, reach: int) -> tuple[int, int]:
-    """(FINE position, level) of the turn near `index`, from the points within `reach` of it."""
-    reach = max(1, reach)
-    first = index
-    for _ in range(6):  # the turn was found in bunched points, so it may be off centre
-        cubic = _Cubic(signal, index, reach)
-        position = cubic.turn()
-        nearest = clamp(divide(position, FINE), first - 2 * reach, first + 2 * reach)
-        if abs(nearest - index) <= reach // 8:
+def vertex(signal: Signal, position: int, reach: int) -> tuple[int, int]:
+    """(position, level) of the turn near a position."""
+    if reach < 2 * FINE:
+        return _through_three(signal, divide(position, FINE))
+    first = position
+    last = (signal.hi - 1) * FINE
+    for _ in range(5):
+        cubic = _Cubic(signal, position, reach)
+        turn = clamp(
+            cubic.turn(), max(signal.lo * FINE, first - 2 * reach), min(last, first + 2 * reach)
+        )
+        moved, position = abs(turn - position), turn
+        if moved <= reach // 16:
             break
-        index = nearest
     return position, cubic.level(position)
 
 
+def _through_three(signal: Signal, index: int) -> tuple[int, int]:
+    level = signal.at(index)
+    if not signal.lo < index < signal.hi - 1:
+        return index * FINE, level
+    before, after = signal.at(index - 1), signal.at(index + 1)
+    curve = before - 2 * level + after
+    shift = clamp(divide(FINE * (before - after), 2 * curve), -FINE, FINE) if curve else 0
+    return index * FINE + shift, level + divide((after - before) * shift, 4 * FINE)
+
+
 def smoothed(signal: Signal, position: int, reach: int) -> int:
-    """The level at a FINE position."""
-    return _Cubic(signal, divide(position, FINE), max(1, reach)).level(position)
+    return _Cubic(signal, position, max(reach, FINE)).level(position)
 
 
 class _Cubic:
     """Fitted by least squares. A parabola would be pulled off the turn by a lopsided peak."""
 
-    def __init__(self, signal: Signal, index: int, reach: int) -> None:
-        reach = min(reach, index - signal.lo, signal.hi - 1 - index)
-        self._centre = index * FINE
-        self._origin = signal.at(index)
-        self._stride = 1 + reach // (_MOST_STEPS + 1)
-        self._steps = steps = reach // self._stride
-        self._terms = (0, 0, 0, 0)  # of each power of the step number, times FINE
-        if steps < 1:
-            return
-        s0 = s1 = s2 = s3 = n2 = n4 = n6 = 0
-        for n in range(-steps, steps + 1):
-            level = signal.around(index + n * self._stride, self._stride) - self._origin
-            s0, s1, s2, s3 = s0 + level, s1 + n * level, s2 + n * n * level, s3 + n**3 * level
-            n2, n4, n6 = n2 + n * n, n4 + n**4, n6 + n**6
-        n0 = 2 * steps + 1
-        even, odd = n0 * n4 - n2 * n2, n2 * n6 - n4 * n4
-        self._terms = (
-            divide(FINE * (n4 * s0 - n2 * s2), even),
-            divide(FINE * (n6 * s1 - n4 * s3), odd) if odd else divide(FINE * s1, n2),
-            divide(FINE * (n0 * s2 - n2 * s0), even),
-            divide(FINE * (n2 * s3 - n4 * s1), odd) if odd else 0,
-        )
+    def __init__(self, signal: Signal, centre: int, reach: int) -> None:
+        reach = min(reach, centre - signal.lo * FINE, (signal.hi - 1) * FINE - centre)
+        self._centre = centre
+        self._step = step = 2 * reach // (2 * _STEPS + 1)
+        self._origin = signal.between(centre)
+        self._terms = [0, 0, 0, 0]  # of each power of the block number, times 252
+        if step > 0:
+            edges = [centre + (2 * n - 2 * _STEPS - 1) * step // 2 for n in range(2 * _STEPS + 2)]
+            levels = [
+                signal.integral(edges[n], edges[n + 1]) // step - self._origin
+                for n in range(2 * _STEPS + 1)
+            ]
+            self._terms = [sum([w * y for w, y in zip(row, levels)]) for row in _WEIGHTS]
+            # A block's mean is not its middle's level where the signal curves.
+            self._terms[0] -= self._terms[2] // 12
+            self._terms[1] -= self._terms[3] // 4
 
     def turn(self) -> int:
         _, b, c, d = self._terms
-        x, most = 0, self._steps * FINE
+        x = 0
         for _ in range(3):
             curve = 2 * c * FINE + 3 * d * x
             if curve * c > 0:
-                x = clamp(divide(-b * FINE * FINE, curve), -most, most)
-        return self._centre + x * self._stride
+                x = clamp(divide(-b * FINE * FINE, curve), -_STEPS * FINE, _STEPS * FINE)
+        return self._centre + divide(x * self._step, FINE)
 
     def level(self, position: int) -> int:
         a, b, c, d = self._terms
-        x = divide(position - self._centre, self._stride)
-        return self._origin + divide(((d * x + c * FINE) * x + b * FINE**2) * x + a * FINE**3, FINE**4)
+        x = divide((position - self._centre) * FINE, max(1, self._step))
+        rise = ((d * x + c * FINE) * x + b * FINE**2) * x + a * FINE**3
+        return self._origin + divide(rise, 252 * FINE**3)
