@@ -19,7 +19,6 @@ class Widths:
     def __init__(self, narrowest: int, typical: int) -> None:
         self.narrowest = narrowest
         self.typical = typical
-        self.tail_end = typical * 3 // 2  # how long a tail lingers once it looks straight
         self.bunch = max(1, narrowest // _POINTS_PER_WIDTH)
 
 
@@ -78,7 +77,7 @@ def find_apexes(
     for number in range(1, len(turns) - 1):
         if signal.around(turns[number], bunch) > signal.around(turns[number + 1], bunch):
             apex = Apex(turns[number], turns[number - 1], turns[number + 1])
-            _measure(signal, apex, bunch)
+            _measure(signal, apex, noise, bunch)
             apexes.append(apex)
             yield
     number = 0
@@ -140,13 +139,25 @@ def descend(signal: Signal, start: int, limit: int, level: int, bunch: int) -> i
     return start + side * far
 
 
-def _measure(signal: Signal, apex: Apex, bunch: int) -> None:
+def _measure(signal: Signal, apex: Apex, noise: Noise, bunch: int) -> None:
     top = signal.around(apex.index, bunch)
     foot = max(signal.around(apex.low_before, bunch), signal.around(apex.low_after, bunch))
-    half = (top + foot) // 2
+
+    def flanks(depth: int) -> tuple[int, int]:
+        before = descend(signal, apex.index, apex.low_before, top - depth, bunch)
+        after = descend(signal, apex.index, apex.low_after, top - depth, bunch)
+        return max(1, apex.index - before), max(1, after - apex.index)
+
     apex.height = top - foot
-    apex.front = max(1, apex.index - descend(signal, apex.index, apex.low_before, half, bunch))
-    apex.back = max(1, descend(signal, apex.index, apex.low_after, half, bunch) - apex.index)
+    apex.front, apex.back = flanks(apex.height // 2)
+    # On a hump of the baseline, that was the hump's width. A peak's own is at most some three
+    # times its width near the top.
+    while apex.height > 100 * noise.at(bunch) and apex.width > 8 * bunch:
+        front, back = flanks(apex.height // 8)
+        if apex.front < 4 * front or apex.back < 4 * back:
+            break
+        apex.height //= 2
+        apex.front, apex.back = flanks(apex.height // 2)
 
 
 def _stands_out(apex: Apex, noise: Noise, widths: Widths) -> bool:
@@ -182,5 +193,5 @@ def _absorb(signal: Signal, apexes: list[Apex], number: int, noise: Noise, width
             heir.low_before = ripple.low_before
         else:
             heir.low_after = ripple.low_after
-        _measure(signal, heir, bunch)
+        _measure(signal, heir, noise, bunch)
     del apexes[number]

@@ -6,6 +6,7 @@ from pipegc.chromatogram.signal import FINE, Signal
 from pipegc.fixed import clamp, divide
 
 _AT_BASELINE = 3  # times the noise: a valley this low is baseline
+_CUTS_SIGNAL = 6  # times the noise
 _ONE_SIDED = 3  # times the noise: the most sag that is taken on one side's word
 
 
@@ -77,13 +78,14 @@ def _anchors(signal: Signal, groups: list[Group], number: int, side: int) -> lis
     length = group.end - group.start
     span = max(1, group.apexes[-1 if side > 0 else 0].width // 2, length // 8)
     edge, room = _gap(signal, groups, number, side)
-    if room >= 4 * span:
-        return [_anchor(signal, edge + side * span * n, side, span) for n in (0, 1)]
-    anchors = [_edge_anchor(signal, groups, number, side, span)]
-    beyond = number + side  # look past the next group, unless it is far longer
-    if 0 <= beyond < len(groups) and abs(_gap(signal, groups, beyond, side)[0] - edge) < 3 * length:
-        anchors.append(_edge_anchor(signal, groups, beyond, side, span))
-    return anchors
+    beyond = number + side
+    if room < 4 * span and 0 <= beyond < len(groups):
+        # A short gap says little about curvature: look past the next group, unless it is long.
+        if abs(_gap(signal, groups, beyond, side)[0] - edge) < 3 * length:
+            return [_edge_anchor(signal, groups, n, side, span) for n in (number, beyond)]
+    if room < 2 * span:
+        return [_edge_anchor(signal, groups, number, side, span)]
+    return [_anchor(signal, edge + side * span * n, side, span) for n in (0, 1)]
 
 
 def _edge_anchor(signal: Signal, groups: list[Group], number: int, side: int, span: int) -> Anchor:
@@ -141,7 +143,7 @@ def _bow(baseline: Baseline, outer: list[Anchor], noise: Noise) -> None:
 def split_at_baseline(
     signal: Signal, group: Group, baseline: Baseline, noise: Noise
 ) -> list[Group]:
-    """Two groups if a valley comes down to the baseline, or through it; else none."""
+    """The groups that this one falls into where the signal comes down to the baseline, if any."""
     lowest, at = 0, 0
     for number in range(1, len(group.apexes)):
         apex = group.apexes[number]
@@ -151,7 +153,7 @@ def split_at_baseline(
         if above < lowest:
             lowest, at = above, number
     if not at:
-        return []
+        return _trim(signal, group, baseline, noise)
     valley = group.apexes[at].low_before
     first = Group(group.apexes[:at], group.start, valley)
     second = Group(group.apexes[at:], valley, group.end)
@@ -159,3 +161,21 @@ def split_at_baseline(
     for rider in group.riders:
         (first if rider.start < valley else second).riders.append(rider)
     return [first, second]
+
+
+def _trim(signal: Signal, group: Group, baseline: Baseline, noise: Noise) -> list[Group]:
+    """A baseline must not pass above the signal. Where it does, a tail was followed too far."""
+    apex = group.apexes[-1]
+    span = max(1, apex.width // 2)
+    lowest, at = -max(_CUTS_SIGNAL * noise.at(span), apex.height // 500), 0
+    stride = max(span, (group.end - apex.index) // 32)
+    for index in range(apex.index + apex.back + span, group.end - apex.width, stride):
+        above = signal.around(index, span) - baseline.at(index * FINE)
+        if above < lowest and not any([r.start < index < r.end for r in group.riders]):
+            lowest, at = above, index
+    if not at:
+        return []
+    beyond = [rider for rider in group.riders if rider.start >= at]
+    group.riders = [rider for rider in group.riders if rider.start < at]
+    group.end, group.cut_after = at, False
+    return [group] + beyond

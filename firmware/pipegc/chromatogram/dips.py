@@ -30,8 +30,9 @@ def split_by_polarity(
         # Beside a deep dip, a baseline may curve by far more than its noise and still be level.
         while levels and least < max(levels) - min(levels):
             shelves = _shelves(levels, tolerance)
+            limits = (least, _STRAIGHT * noise.at(1 + span // 8))
             for number in range(1, len(shelves)):
-                dip = _dip(signal, span, levels, shelves[number - 1], shelves[number], least)
+                dip = _dip(signal, span, levels, shelves[number - 1], shelves[number], limits)
                 if dip and all([dip[1] <= lo or hi <= dip[0] for lo, hi in dips]):
                     dips.append(dip)
             tolerance *= 8
@@ -74,9 +75,10 @@ def _dip(
     levels: list[int],
     before: tuple[int, int],
     after: tuple[int, int],
-    least: int,
+    limits: tuple[int, int],
 ) -> tuple[int, int] | None:
     """The points that bound a negative peak between two shelves, if there is one."""
+    least, adjoining = limits  # the least depth of a dip, and height of a peak beside it
     left, right = before[1], after[0]
     if right - left < 2:
         return None
@@ -89,25 +91,26 @@ def _dip(
     tilt = max(abs(levels[left] - levels[left - 3]), abs(levels[right] - levels[right + 3]))
     if depth < max(least, abs(rise), 2 * tilt):
         return None
+    adjoining = max(adjoining, depth // 500, tilt // 2)
 
     def point(block: int) -> int:
         return signal.lo + block * span + span // 2
 
-    def crossing(side: int, limit: int) -> int:
-        index = point(left + bottom)
-        while index != limit:
+    def bound(side: int, limit: int) -> int:
+        """The dip takes some shelf for its baseline, but stops short of a positive peak."""
+        index = crossing = point(left + bottom)
+        step = 1 + span // 8
+        while side * (limit - index) > 0:
             chord = levels[left] + rise * (index - point(left)) // ((right - left) * span)
-            if signal.around(index, span // 8) >= chord:
-                break
-            index += side
-        return index
+            excess = signal.around(index, step) - chord
+            if excess > adjoining:
+                return (crossing + index) // 2 if abs(index - crossing) > span else crossing
+            index += side * step
+            if excess < -adjoining:
+                crossing = index
+        return limit
 
-    # Where a positive peak adjoins, the two part at the baseline; else the dip takes some shelf.
-    adjoins = max(levels[left], levels[right]) + max(least, depth // 4)
-    lo = point(max(left - 2 * _SHELF_BLOCKS, (before[0] + left + 1) // 2))
-    hi = point(min(right + 2 * _SHELF_BLOCKS, (right + after[1]) // 2))
-    middle, fine = point(left + bottom), 1 + span // 8
     return (
-        crossing(-1, lo) if max(signal.means(lo, middle, fine)) > adjoins else lo,
-        crossing(1, hi) if max(signal.means(middle, hi, fine)) > adjoins else hi,
+        bound(-1, point(max(left - 2 * _SHELF_BLOCKS, (before[0] + left + 1) // 2))),
+        bound(1, point(min(right + 2 * _SHELF_BLOCKS, (right + after[1]) // 2))),
     )

@@ -129,7 +129,7 @@ def settle(signal: Signal, jump: Jump, noise: Noise, peak_width: int) -> bool:
             return False
     elif 2 * decay > peak_width:
         return False
-    span = max(2, 2 * decay)
+    span = max(2, decay, min(2 * decay, peak_width // 4))
     calm = 5 * noise.at(span)
     last = jump.end + max(3 * peak_width, 12)
     least, calmest = abs(jump.size), jump.end

@@ -72,17 +72,23 @@ def _widen(signal: Signal, groups: list[Group], widths: Widths) -> None:
     starts = [group.start for group in groups] + [signal.hi - 1]
     for number, group in enumerate(groups):
         front = group.apexes[0].front // 2
-        back = max(group.apexes[-1].back // 2, widths.tail_end)
+        back = max(group.apexes[-1].back // 2, _lingering(group.apexes[-1], widths))
         group.start -= clamp((starts[number] - ends[number]) // 5, 0, front)
         group.end += clamp((starts[number + 1] - ends[number + 1]) // 2, 0, back)
 
 
+def _lingering(apex: Apex, widths: Widths) -> int:
+    """How long a tail goes on once it looks straight."""
+    return min(3 * widths.typical, 5 * apex.width) // 2
+
+
 def _touches(before: Apex, end: int | None, apex: Apex, start: int | None) -> bool:
     """No bare baseline lies between two peaks."""
+    # A peak that straightens on the flank of a far broader one has that flank for its baseline.
     if end is None:
-        return start is None or start - apex.low_before < apex.width
+        return start is None or (start - apex.low_before < apex.width > before.width // 3)
     if start is None:
-        return apex.low_before - end < before.width
+        return apex.low_before - end < before.width > apex.width // 3
     return start < end
 
 
@@ -134,10 +140,11 @@ def _foot(
 
 def _is_baseline_curve(bends: list[int]) -> bool:
     """A tail's bend dies away and the next peak's grows; a curved baseline's stays."""
-    if len(bends) < 7:
+    if len(bends) < 5:
         return False
-    recent = bends[-5:]
-    return 20 * max(recent) < max(bends) and 3 * min(recent) > 2 * max(recent)
+    low, high = min(bends[-3:]), max(bends[-3:])
+    size = max(high, -low)
+    return 20 * size < max(bends) and 5 * (high - low) < size
 
 
 def _rides(signal: Signal, parent: Apex, apex: Apex) -> bool:
@@ -160,7 +167,7 @@ def _rides(signal: Signal, parent: Apex, apex: Apex) -> bool:
 def _skim(signal: Signal, apex: Apex, foot: int | None, widths: Widths) -> Group:
     """The tangent from the valley before a rider to the tail after it."""
     start = max(apex.low_before, apex.index - 4 * apex.front)
-    last = apex.low_after if foot is None else min(apex.low_after, foot + widths.tail_end)
+    last = apex.low_after if foot is None else min(apex.low_after, foot + _lingering(apex, widths))
     span = max(1, apex.width // 4)
     level = signal.around(start, span)
     end, drop = last, level - signal.around(last, span)
