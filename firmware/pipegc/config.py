@@ -41,7 +41,7 @@ class Section:
     def error(self, key: str, cause: str) -> InputError:
         return InputError(f"{self.place(key)}: {cause}")
 
-    def keys(self) -> list[str]:
+    def names(self) -> list[str]:
         return [key for key in self._members if key != "note"]
 
     def has(self, key: str) -> bool:
@@ -93,7 +93,7 @@ class Section:
     def named(self, key: str, least: int, most: int) -> "list[tuple[str, Section]]":
         """An object whose keys are names of the user's choosing."""
         group = self.section(key, least == 0)
-        names = group.keys()
+        names = group.names()
         if not least <= len(names) <= most:
             raise self.error(key, f"has {len(names)} entries; {least} to {most} are allowed")
         return [(self._checked_text(key, name), group.section(name)) for name in names]

@@ -24,9 +24,7 @@ class Rig:
         self.timeline = Timeline()
         self.mcu = mcu = Mcu(self.timeline, seed)
         self.usb = UsbPort()
-        gases = {f"stream_{number + 1}": gas for number, gas in enumerate(scenario.streams)}
-        gases["calibration_gas"] = scenario.standard
-        self.plant = plant = Plant(self.timeline, seed, scenario.ambient_c, gases)
+        self.plant = plant = Plant(self.timeline, seed, scenario.ambient_c, scenario.gases)
         if scenario.replay:
             plant.replay = Replay(*scenario.replay)
 

@@ -22,3 +22,10 @@ class Scenario:
             if not hasattr(self, name):
                 raise TypeError(f"a scenario has no {name}")
             setattr(self, name, choice)
+
+    @property
+    def gases(self) -> dict[str, dict[str, float]]:
+        """By the valve that admits each."""
+        gases = {f"stream_{number + 1}": gas for number, gas in enumerate(self.streams)}
+        gases["calibration_gas"] = self.standard
+        return gases

@@ -130,7 +130,7 @@ def _machine(mcu: Mcu) -> Module:  # noqa: C901 - five small classes that share 
         PERIODIC = 1
 
         def __init__(
-            self, mode: int, period: int, callback: "Callable[[Timer], None]", hard: bool
+            self, _id: int, mode: int, period: int, callback: "Callable[[Timer], None]", hard: bool
         ) -> None:
             if mode != Timer.PERIODIC or not hard:
                 raise NotImplementedError("only hard periodic timers are simulated")

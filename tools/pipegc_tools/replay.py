@@ -80,7 +80,7 @@ class Replay:
         return report | {"signal_unit": "as in the file", "truth": {}}
 
     def _peaks(self) -> dict[str, Any]:
-        """Windows and calibration points from `vendor_calibration` in a JSON file beside the trace."""
+        """Windows and calibration points from `vendor_calibration` in the JSON beside the trace."""
         sidecar = self._path.with_suffix(".json")
         if not sidecar.is_file():
             return {}

@@ -29,6 +29,7 @@ from pipegc_tools.output import Report
 
 Parsed = TypeVar("Parsed")
 Amounts = dict[str, float]  # mol %
+File = tuple[object, str]  # what to call it in a refusal, and its text
 
 
 @dataclass
@@ -54,88 +55,88 @@ class Station:
 
     def with_truth(self, result_json: str) -> Report:
         report: Report = jsontext.loads(result_json)
-        valve = f"stream_{report['stream']}"
-        streams = self.method.streams
-        if report["stream"].digits <= len(streams):
-            valve = streams[report["stream"].digits - 1].valve
-        on_valve = {f"stream_{n + 1}": gas for n, gas in enumerate(self.scenario.streams)}
         truth: Amounts = {}
-        for name, amount in on_valve.get(valve, self.scenario.standard).items():
+        for name, amount in self.scenario.gases.get(report["stream_valve"], {}).items():
             group = HEXANES_PLUS if name in HEAVIES else name
             truth[group] = truth.get(group, 0) + amount
         report["truth"] = {name: Decimal.parse(f"{amount:.7f}") for name, amount in truth.items()}
         return report
 
 
+class _Flash:
+    """Collects the files for the board, so that none is written until all have been checked."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.texts: dict[str, str] = {}  # in use
+        self._new: list[str] = []
+
+    def settle(
+        self, name: str, given: File | None, default: str, parse: Callable[[str], Parsed]
+    ) -> Parsed:
+        path = self.folder / name
+        if not given:
+            kept, self.texts[name], refusal = settings.load(str(path), parse)
+            if kept:
+                return kept
+            if path.exists():
+                raise InputError(f"{path}: {refusal}")
+        source, self.texts[name] = given or (f"the default {name}", default)
+        self._new.append(name)
+        with blame(source):
+            return parse(self.texts[name])
+
+    def write(self) -> None:
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            for name in self._new:
+                (self.folder / name).write_bytes(self.texts[name].encode())
+        except OSError as error:
+            raise InputError(f"{self.folder}: cannot be written: {error.strerror}") from None
+
+
 @contextmanager
 def set_up(choices: Choices) -> Iterator[Station]:
-    """Everything is checked before anything in the flash is changed."""
     with TemporaryDirectory(prefix="pipegc-") as scratch:
-        flash = choices.state or Path(scratch)
-        files: dict[str, str] = {}
-
-        def settle(
-            name: str,
-            given: tuple[object, str] | None,
-            default: str,
-            parse: Callable[[str], Parsed],
-        ) -> tuple[Parsed, str]:
-            kept, kept_text, _ = settings.load(str(flash / name), parse)
-            if kept and not given:
-                return kept, kept_text
-            source, files[name] = given or (f"the default {name}", default)
-            if not given and (flash / name).exists():
-                source, files[name] = flash / name, _text(flash / name)
-            with blame(source):
-                return parse(files[name]), files[name]
-
+        flash = _Flash(choices.state or Path(scratch))
         board = _named(choices.board, layout.BOARDS)
-        wiring, board_text = settle(
-            settings.BOARD, board, _text(layout.BOARDS / "pico2.json"), Wiring
-        )
+        wiring = flash.settle(settings.BOARD, board, _text(layout.BOARDS / "pico2.json"), Wiring)
         if "tcd" not in wiring.detectors or "oven" not in wiring.zones:
-            raise InputError(
-                f"{choices.board}: the simulated plant needs a detector 'tcd' and a zone 'oven'"
-            )
-        method, _ = settle(
-            settings.METHOD,
-            _method(choices),
-            _with_streams(layout.METHODS / "gpa2261.json", len(choices.gases)),
-            lambda text: Method(text, wiring),
+            cause = "the simulated plant needs a detector 'tcd' and a zone 'oven'"
+            raise InputError(f"{choices.board or settings.BOARD}: {cause}")
+
+        default = _with_streams(layout.METHODS / "gpa2261.json", len(choices.gases))
+        method = flash.settle(
+            settings.METHOD, _method(choices), default, lambda text: Method(text, wiring)
         )
         if len(choices.gases) > len(method.streams):
-            raise InputError(
-                f"--gas: {len(choices.gases)} gases, but the method has {len(method.streams)} streams"
-            )
+            counts = f"{len(choices.gases)} gases for {len(method.streams)} streams"
+            raise InputError(f"--gas: {counts} in the method")
 
-        standard = STANDARD
-        if method.schedule:
-            certificate, _ = settle(
-                settings.CERTIFICATE,
-                (choices.standard, _certificate(read_gas(choices.standard, PERCENT_PPB // 2)))
-                if choices.standard
-                else None,
-                json.dumps({"format": gases.FORMAT, "mol_percent": STANDARD}, indent=2),
-                lambda text: method.check_certificate(parse_certificate(text)),
-            )
-            with blame(choices.standard or settings.CERTIFICATE):
-                standard = _amounts(certificate)
-
-        try:
-            flash.mkdir(parents=True, exist_ok=True)
-            for name, text in files.items():
-                (flash / name).write_bytes(text.encode())
-        except OSError as error:
-            raise InputError(f"{flash}: cannot be written: {error.strerror}") from None
         scenario = Scenario(
-            json.loads(board_text.removeprefix("\ufeff")),
+            json.loads(flash.texts[settings.BOARD].removeprefix("\ufeff")),
             seed=choices.seed,
             ambient_c=choices.ambient_c,
             streams=choices.gases + [PIPELINE] * (4 - len(choices.gases)),
-            standard=standard,
+            standard=_standard(choices.standard, method, flash) if method.schedule else STANDARD,
             faults=choices.faults,
         )
-        yield Station(scenario, flash, method)
+        flash.write()
+        yield Station(scenario, flash.folder, method)
+
+
+def _standard(path: Path | None, method: Method, flash: _Flash) -> Amounts:
+    """The cylinder holds what its certificate says."""
+    given = (path, _certificate(read_gas(path, PERCENT_PPB // 2))) if path else None
+    default = json.dumps({"format": gases.FORMAT, "mol_percent": STANDARD}, indent=2)
+    certificate = flash.settle(
+        settings.CERTIFICATE,
+        given,
+        default,
+        lambda text: method.check_certificate(parse_certificate(text)),
+    )
+    with blame(path or settings.CERTIFICATE):
+        return _amounts(certificate)
 
 
 def read_stream_gas(path: Path) -> Amounts:
@@ -165,7 +166,7 @@ def _text(path: Path) -> str:
         return read_text(path, 4 * MAX_FILE_BYTES)  # the firmware's limit applies once it is UTF-8
 
 
-def _named(name: str | None, shipped: Path) -> tuple[object, str] | None:
+def _named(name: str | None, shipped: Path) -> File | None:
     if name is None:
         return None
     known = sorted(path.stem for path in shipped.glob("*.json"))
@@ -174,11 +175,11 @@ def _named(name: str | None, shipped: Path) -> tuple[object, str] | None:
     return name, _text(shipped / f"{name}.json" if name in known else Path(name))
 
 
-def _method(choices: Choices) -> tuple[object, str] | None:
+def _method(choices: Choices) -> File | None:
     if choices.method_text:
         return "the method made for the replay", choices.method_text
     shipped = layout.METHODS / f"{choices.method}.json"
-    if choices.method in (path.stem for path in layout.METHODS.glob("*.json")):
+    if shipped in layout.METHODS.glob("*.json"):
         return choices.method, _with_streams(shipped, len(choices.gases))
     return _named(choices.method, layout.METHODS)
 

@@ -55,7 +55,7 @@ def draw_baseline(signal: Signal, groups: list[Group], number: int, noise: Noise
 
 
 def carry_over_cut(signal: Signal, groups: list[Group], number: int, drawn: Baseline) -> Baseline:
-    """Where one flank is cut short, the other side's baseline carried on, if that is well below it."""
+    """Where a flank is cut short, the other side's baseline carried on, if that is far lower."""
     group = groups[number]
     if group.cut_before == group.cut_after:
         return drawn
@@ -79,10 +79,10 @@ def _anchors(signal: Signal, groups: list[Group], number: int, side: int) -> lis
     span = max(1, group.apexes[-1 if side > 0 else 0].width // 2, length // 8)
     edge, room = _gap(signal, groups, number, side)
     beyond = number + side
-    if room < 4 * span and 0 <= beyond < len(groups):
-        # A short gap says little about curvature: look past the next group, unless it is long.
-        if abs(_gap(signal, groups, beyond, side)[0] - edge) < 3 * length:
-            return [_edge_anchor(signal, groups, n, side, span) for n in (number, beyond)]
+    # A short gap says little about curvature: look past the next group, unless it is long.
+    look_past = room < 4 * span and 0 <= beyond < len(groups)
+    if look_past and abs(_gap(signal, groups, beyond, side)[0] - edge) < 3 * length:
+        return [_edge_anchor(signal, groups, n, side, span) for n in (number, beyond)]
     if room < 2 * span:
         return [_edge_anchor(signal, groups, number, side, span)]
     return [_anchor(signal, edge + side * span * n, side, span) for n in (0, 1)]

@@ -6,7 +6,7 @@ from pipegc.chromatogram.areas import Gauge
 from pipegc.chromatogram.dips import split_by_polarity
 from pipegc.chromatogram.disturbances import Jump, find_jumps, settle
 from pipegc.chromatogram.limits import find_groups
-from pipegc.chromatogram.noise import measure_noise
+from pipegc.chromatogram.noise import Noise, measure_noise
 from pipegc.chromatogram.peak import Disturbance, Peak, PeakTable
 from pipegc.chromatogram.signal import Signal
 from pipegc.chromatogram.trace import Trace
@@ -47,17 +47,14 @@ def integrate_in_slices(trace: Trace, settings: Settings) -> "Generator[None, No
     if trace.length < MIN_POINTS:
         return PeakTable([], [], 0)
     whole = Signal(memoryview(trace.counts), 0, trace.length)
+    floor = max(settings.noise, trace.quantum // 2)  # a quiet signal still moves by steps
     # Spikes are bridged in place and put back afterwards: there is no room for a second trace.
     replaced: dict[int, int] = {}
     try:
-        floor = max(settings.noise, trace.quantum // 2)  # a quiet signal still moves by steps
-        noise = yield from measure_noise([whole], floor, 16)
-        spikes, jumps = yield from find_jumps(whole, noise, replaced)
-        widths, busy = yield from survey(whole, noise)
-        bare = _between(whole, busy)
-        if 16 * sum([stretch.hi - stretch.lo for stretch in bare]) < trace.length:
-            bare = [whole]
-        noise = yield from measure_noise(bare, floor, max(1, trace.length // 4))
+        rough_noise = yield from measure_noise([whole], floor, 16)
+        spikes, jumps = yield from find_jumps(whole, rough_noise, replaced)
+        widths, busy = yield from survey(whole, rough_noise)
+        noise = yield from measure_noise(_bare(whole, busy), floor, trace.length // 4)
         if settings.peak_width_us:
             narrowest = max(2, divide(settings.peak_width_us * 1000, trace.period_ns))
             widths = Widths(narrowest, max(narrowest, widths.typical))
@@ -70,28 +67,39 @@ def integrate_in_slices(trace: Trace, settings: Settings) -> "Generator[None, No
         gaps += [(j.start, j.end) for j in upsets if not _on_a_peak(whole, j, widths.typical)]
         peaks = []
         for stretch in _between(whole, gaps):
-            parts = [stretch]
-            if settings.negative_peaks:
-                parts = yield from split_by_polarity(stretch, noise, widths)
-            for part in parts:
-                apexes = yield from find_apexes(part, noise, widths)
-                groups = yield from find_groups(part, apexes, noise, widths)
-                gauge = Gauge(trace, part, noise, settings.balance_drops)
-                peaks.extend((yield from gauge.measure(groups)))
+            peaks.extend((yield from _peaks_in(stretch, trace, noise, widths, settings)))
     finally:
         for index, count in replaced.items():
             trace.counts[index] = count
 
-    peaks = [peak for peak in peaks if abs(peak.height) >= settings.min_height]
     peaks.sort(key=lambda peak: peak.rt_us)
     _resolve(peaks)
-    disturbances = [_disturbance(trace, mark.SPIKE, spike) for spike in spikes]
-    disturbances += [_disturbance(trace, mark.UPSET, upset) for upset in upsets]
-    for upset in disturbances[len(spikes) :]:
-        for peak in peaks:
-            if peak.start_us < upset.start_us < peak.end_us and mark.UPSET not in peak.marks:
-                peak.marks.append(mark.UPSET)
-    return PeakTable(peaks, disturbances, noise.at(1))
+    bridged = [_disturbance(trace, mark.SPIKE, spike) for spike in spikes]
+    stepped = [_disturbance(trace, mark.UPSET, upset) for upset in upsets]
+    for peak in peaks:
+        if any([peak.start_us < upset.start_us < peak.end_us for upset in stepped]):
+            peak.marks.append(mark.UPSET)
+    return PeakTable(peaks, bridged + stepped, noise.at(1))
+
+
+def _peaks_in(
+    stretch: Signal, trace: Trace, noise: Noise, widths: Widths, settings: Settings
+) -> "Generator[None, None, list[Peak]]":
+    parts = [stretch]
+    if settings.negative_peaks:
+        parts = yield from split_by_polarity(stretch, noise, widths)
+    peaks = []
+    for part in parts:
+        apexes = yield from find_apexes(part, noise, widths)
+        groups = yield from find_groups(part, apexes, noise, widths)
+        peaks.extend((yield from Gauge(trace, part, noise, settings.balance_drops).measure(groups)))
+    return [peak for peak in peaks if abs(peak.height) >= settings.min_height]
+
+
+def _bare(whole: Signal, busy: list[tuple[int, int]]) -> list[Signal]:
+    """The baseline between the peaks, or everything if there is too little of that."""
+    bare = _between(whole, busy)
+    return bare if 16 * sum([stretch.hi - stretch.lo for stretch in bare]) >= whole.hi else [whole]
 
 
 def _on_a_peak(signal: Signal, upset: Jump, peak_width: int) -> bool:

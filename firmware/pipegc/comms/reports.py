@@ -82,6 +82,7 @@ def _heading(run: Run) -> "Report":
     return record(
         ("stream", run.stream.number),
         ("stream_name", run.stream.name),
+        ("stream_valve", run.stream.valve),
         ("method", run.method.name),
         ("injected_uptime_s", run.injected_ms // 1000),
         ("signal_unit", "uV"),

@@ -6,6 +6,12 @@ from time import ticks_diff
 from pipegc.chromatogram.trace import Trace
 from pipegc.fixed import divide
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    Ticks = Any  # a small integer that wraps, and that only ticks_diff() may compare
+
 _RING_SIZE = 256  # 2.8 s at the fastest rate; a power of two
 
 
@@ -18,7 +24,7 @@ class Ring:
         self._head = 0
         self._tail = 0
 
-    def put(self, count: int, ticks_ms: int) -> None:
+    def put(self, count: int, ticks_ms: "Ticks") -> None:
         """When it is full the sample is dropped, which shows as a gap in the ticks."""
         head = self._head
         following = (head + 1) & (_RING_SIZE - 1)
@@ -50,13 +56,13 @@ class Recorder:
         self._last_ms = 0
         self._last_count = 0
 
-    def begin(self, injected_ticks: int, run_ms: int, nominal_period_us: int) -> None:
+    def begin(self, injected_ticks: "Ticks", run_ms: int, nominal_period_us: int) -> None:
         self.trace.restart(run_ms * 1030 // nominal_period_us)
         self._injected_ticks = injected_ticks
         self._period_us = nominal_period_us
         self.lost = self._samples = self._first_ms = self._last_ms = 0
 
-    def add(self, count: int, ticks_ms: int) -> None:
+    def add(self, count: int, ticks_ms: "Ticks") -> None:
         at_ms = ticks_diff(ticks_ms, self._injected_ticks)
         if self._samples:
             missing = self._periods(at_ms - self._last_ms) - 1

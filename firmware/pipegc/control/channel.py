@@ -11,6 +11,10 @@ from pipegc.hardware.adc_ranges import RAIL, period_us
 from pipegc.hardware.ads1220 import Ads1220
 from pipegc.methods.detector import DetectorMethod
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pipegc.control.acquisition import Ticks
+
 _TRACE_POINTS = 6144  # five minutes at 20 samples a second; longer runs are bunched
 
 
@@ -32,7 +36,7 @@ class Channel:
         except HardwareError as error:
             self.fault = str(error)
 
-    def start(self, method: DetectorMethod, injected_ticks: int, run_ms: int) -> None:
+    def start(self, method: DetectorMethod, injected_ticks: "Ticks", run_ms: int) -> None:
         self._ring.discard()
         self.recorder.begin(injected_ticks, run_ms, period_us(method.rate_sps))
         self._converter.stream_into(self._ring)

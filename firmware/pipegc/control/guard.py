@@ -73,7 +73,7 @@ class Guard:
         if self._driven_s < 2 * _WINDOW_S:  # the first window goes on the heater's own mass
             return None
         if drive == "full" and gain_c < _LEAST_GAIN_C:
-            return f"{gain_c:+.1f} C in a minute at full power: the heater is dead, or the RTD is loose"
+            return f"{gain_c:+.1f} C in a minute at full power: a dead heater or a loose RTD"
         if drive == "none" and gain_c > _MOST_GAIN_C and now_c > self._setpoint_c + _OVERSHOOT_C:
             return f"{gain_c:+.1f} C in a minute with no power: the heater is stuck on"
         return None

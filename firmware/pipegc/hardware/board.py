@@ -60,7 +60,9 @@ class Board:
             for name, part in wiring.pressures.items()
         }
         self._leased = tuple(self.heaters.values())
-        self._timer = Timer(mode=Timer.PERIODIC, period=TICK_MS, callback=self._on_tick, hard=True)
+        self._timer = Timer(
+            -1, mode=Timer.PERIODIC, period=TICK_MS, callback=self._on_tick, hard=True
+        )
 
     def make_safe(self) -> None:
         for heater in self._leased:

@@ -73,7 +73,7 @@ class Wiring:
         self.registers = solenoids.integer("registers", 1, 3)
         outputs = solenoids.section("outputs")
         self.valves: dict[str, int] = record()
-        for name in outputs.keys():
+        for name in outputs.names():
             output = outputs.integer(name, 0, 8 * self.registers - 1)
             if output in self.valves.values():
                 raise outputs.error(name, f"output {output} is already used")

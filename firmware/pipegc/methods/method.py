@@ -49,7 +49,7 @@ class Sampling:
         self.shutoff_valve = method.claim_valve(section, "shutoff_valve")
         self.purge_ms = section.number("purge_s", 3, "1", "3600")
         self.settle_ms = section.number("settle_s", 3, "0", "60")
-        self.resume_ms = section.number("resume_s", 3, "0", _seconds(method.run_ms))
+        self.resume_ms = section.number("resume_s", 3, "0.5", _seconds(method.run_ms))
         self.min_pa = section.number("min_kpa", 3, "0", "2000", "0")
         if self.min_pa:
             method.need_pressure(section, "min_kpa", "sample")

@@ -49,7 +49,7 @@ def parse_certificate(text: str) -> Gas:
     amounts = root.section("mol_percent")
     uncertainties = root.section("uncertainty", optional=True)
     gas = Gas()
-    for spelling in amounts.keys():
+    for spelling in amounts.names():
         amount = amounts.number(spelling, PERCENT_PLACES, "0", "100")
         uncertainty = None
         if uncertainties.has(spelling):

@@ -21,7 +21,7 @@ ACCEPTED = ".accepted"
 def read(name: str) -> str:
     try:
         with open(name, "rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
+            data: bytes = file.read(MAX_FILE_BYTES + 1)
     except OSError:
         raise InputError("is missing or cannot be read") from None
     if len(data) > MAX_FILE_BYTES:

@@ -35,7 +35,7 @@ class Ads1220(SpiDevice):
         hum: tuple[float, float],
         random: Random,
     ) -> None:
-        """`pins` are CS and DRDY. `input_uv` gives the mean between two times; `hum` is (uV, Hz)."""
+        """`pins` are CS and DRDY. `input_uv` is the mean between two times; `hum` is (uV, Hz)."""
         self._mcu = mcu
         self._drdy = pins[1]
         self._input_uv = input_uv

@@ -11,7 +11,7 @@ from math import erfc, exp, sqrt
 
 from pipegc_sim.plant.species import Species
 
-_TAILING = 0.9  # the exponential's time constant over the Gaussian's sigma: USP factor 1.25
+_TAILING = 1.0  # the exponential's time constant over the Gaussian's sigma: USP factor 1.23
 _SIGMAS_PER_WIDTH = 4 * sqrt(1 + 0.45 * _TAILING**2)
 _CENTRE = 0.62 * _TAILING  # how far, in sigmas, the tail delays the top
 _BACKFLUSH_LINE_S = 2.0

@@ -23,5 +23,5 @@ class Replay:
         position = (time_s - self._injected_s - self._start_s) / self._period_s
         index = max(0, min(int(position), len(levels) - 1))
         part = position - index
-        slope = levels[index + 1] - levels[index] if 0 <= part and index + 1 < len(levels) else 0.0
+        slope = levels[index + 1] - levels[index] if part >= 0 and index + 1 < len(levels) else 0.0
         return self._sums[index] + levels[index] * (0.5 + part) + slope * part * part / 2

@@ -78,5 +78,6 @@ def _draw(picture: Path, trace: Any, station: Station, report: Report) -> None:
         (e.at_ms / 1000, f"{e.valve} {'on' if e.on else 'off'}") for e in station.method.events
     ]
     heating_value = report["properties"]["gross_dry_real"].text(1)
-    title = f"Simulated pipeline gas by GPA 2261: {heating_value} Btu/ft³, raw total {report['unnormalized_total'].text(2)} %"
+    total = report["unnormalized_total"].text(2)
+    title = f"Simulated pipeline gas by GPA 2261: {heating_value} Btu/ft³, raw total {total} %"
     save_chromatogram(picture, title, (times_s, signal_uv), report["peaks"], valves)

@@ -1,0 +1,42 @@
+PYTHON ?= python3
+BIN := .venv/bin
+STUBS := .venv/pico2-stubs
+
+.PHONY: demo test lint bench wheel
+
+demo: .venv/.user
+	$(BIN)/pipegc demo
+
+test: .venv/.developer
+	$(BIN)/pytest -n auto
+
+lint: .venv/.developer $(STUBS)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy host_sim tools
+	MYPYPATH=$(STUBS) $(BIN)/mypy --custom-typeshed-dir $(STUBS) --cache-dir .mypy_cache/pico2 firmware
+	$(BIN)/lint-imports
+
+bench: .venv/.developer
+	$(BIN)/pipegc bench speed
+	$(BIN)/pipegc bench shapes
+	$(BIN)/pipegc bench analyzer
+
+wheel: .venv/.developer
+	$(BIN)/python -m build --wheel
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/.user: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+.venv/.developer: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	touch $@ .venv/.user
+
+# These stubs describe MicroPython's standard library, so they stay apart from CPython's packages.
+$(STUBS): | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --target $@ \
+		'micropython-rp2-rpi_pico2-stubs==1.28.0.post4' 'micropython-stdlib-stubs==1.28.0.post6'

@@ -1,0 +1,44 @@
+import os
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from pipegc_sim.cpython import Simulation
+from pipegc_tools import cli
+from pipegc_tools.station import Choices, set_up
+from support.bench import Bench, Outcome
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def reference_data():
+    default = Path(__file__).parents[2] / "shared" / "data"
+    folder = Path(os.environ.get("PIPEGC_REFERENCE_DATA", default))
+    if not folder.is_dir():
+        pytest.skip("the reference data is absent; set PIPEGC_REFERENCE_DATA")
+    return folder
+
+
+@pytest.fixture
+def power_up():
+    """Makes simulated analyzers, and switches them off afterwards."""
+    with ExitStack() as stack:
+
+        def make(**choices):
+            station = stack.enter_context(set_up(Choices(**choices)))
+            return Bench(station, stack.enter_context(Simulation(station.scenario, station.flash)))
+
+        yield make
+
+
+@pytest.fixture
+def pipegc(capsys):
+    def run(*arguments):
+        status = cli.run([str(argument) for argument in arguments])
+        return Outcome(status, *capsys.readouterr())
+
+    return run

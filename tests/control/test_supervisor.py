@@ -1,0 +1,53 @@
+import pytest
+
+from pipegc_sim.cpython import FIRMWARE, _compiled
+
+
+def explode(*_):
+    raise ZeroDivisionError("on purpose")
+
+
+@pytest.mark.parametrize(
+    ("task", "victim", "member"),
+    [
+        ("sequencer", lambda app: app.channels["tcd"], "drain"),
+        ("oven control", lambda app: app.ovens["oven"]._pid, "update"),
+        ("oven guard", lambda app: app._guards["oven"], "_check"),
+        ("console", lambda app: app.analyzer, "begin_calibration"),
+    ],
+)
+def test_a_dead_task_leaves_the_outputs_safe_and_is_named(power_up, task, victim, member):
+    bench = power_up()
+    bench.result()
+    bench.wait_into_run(50)
+    assert not bench.is_safe()
+    setattr(victim(bench.app), member, explode)
+    bench.type(b"calibrate\r")
+    assert bench.is_safe()
+    bench.wait(600, lambda: not bench.is_safe())
+    status = bench.ask("status")
+    assert bench.is_safe()
+    assert (status["state"], status["runs"]) == ("halted", 1)
+    assert status["alarms"] == [
+        {"name": "task-failed", "source": task, "cause": "ZeroDivisionError: on purpose"}
+    ]
+
+    delattr(victim(bench.app), member)
+    bench.ask("start")
+    assert bench.result()["flags"] == []
+    assert bench.alarms() == {}
+
+
+def test_ctrl_c_leaves_the_outputs_safe(power_up):
+    bench = power_up()
+    bench.wait_into_run(50)
+    bench.simulation.interrupt()
+    assert bench.is_safe()
+
+
+def test_boot_py_alone_turns_off_what_a_soft_reset_left_on(power_up):
+    bench = power_up()
+    bench.wait_into_run(50)
+    assert not bench.is_safe()
+    exec(_compiled(FIRMWARE / "boot.py"), {"__builtins__": bench.simulation._builtins})
+    assert bench.is_safe()

@@ -1,0 +1,61 @@
+"""A technician's view of a simulated analyzer and of the command line."""
+
+import json
+from dataclasses import dataclass
+
+from pipegc import jsontext
+
+
+class Bench:
+    def __init__(self, station, simulation):
+        self.station = station
+        self.simulation = simulation
+        self.rig = simulation.rig
+        self.plant = simulation.rig.plant
+        self.wait = simulation.run
+
+    @property
+    def app(self):
+        return self.simulation.probe.app
+
+    def type(self, keys):
+        self.rig.usb.to_board += keys
+        shown = b""
+        for _ in range(3):
+            self.wait(0.5)
+            shown, self.rig.usb.from_board = shown + self.rig.usb.from_board, b""
+        return shown.decode()
+
+    def ask(self, command):
+        return json.loads(self.type(f"{command} json\r".encode()).splitlines()[1])
+
+    def alarms(self):
+        return {alarm["name"]: alarm["cause"] for alarm in self.ask("status")["alarms"]}
+
+    def result(self):
+        results = self.simulation.probe.results
+        self.wait(3 * 3600, lambda: results)
+        return json.loads(jsontext.dumps(self.station.with_truth(results.pop(0))))
+
+    def wait_into_run(self, seconds):
+        self.wait(3600, lambda: self.plant.valves["inject"])
+        self.wait(seconds)
+
+    def is_safe(self):
+        heating = self.rig.heater_drive or self.rig.relay_closed
+        return not heating and not self.rig.chain.outputs
+
+
+@dataclass
+class Outcome:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def objects(self):
+        return [json.loads(line) for line in self.out.splitlines()]
+
+    def refused(self, *clues):
+        one_line = len(self.err.splitlines()) == 1
+        return self.status == 2 and not self.out and one_line and all(c in self.err for c in clues)
