@@ -9,11 +9,13 @@ from pipegc.chromatogram.baseline import (
     draw_baseline,
     split_at_baseline,
 )
+from pipegc.chromatogram.flank import crossing
 from pipegc.chromatogram.limits import Group
 from pipegc.chromatogram.noise import Noise
 from pipegc.chromatogram.overlap import balanced_drop
 from pipegc.chromatogram.peak import Peak
 from pipegc.chromatogram.signal import FINE, Signal
+from pipegc.chromatogram.toes import Piece, shorten
 from pipegc.chromatogram.trace import Trace
 from pipegc.chromatogram.vertex import vertex
 from pipegc.fixed import clamp, divide, isqrt
@@ -22,15 +24,17 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
 
+    from pipegc.chromatogram.integrator import Settings
+
 _FEWEST_POINTS = 3  # across the width at half height
 
 
 class Gauge:
-    def __init__(self, trace: Trace, signal: Signal, noise: Noise, balance: bool) -> None:
+    def __init__(self, trace: Trace, signal: Signal, noise: Noise, settings: "Settings") -> None:
         self._trace = trace
         self._signal = signal
         self._noise = noise
-        self._balance = balance
+        self._settings = settings
 
     def measure(self, groups: list[Group]) -> "Generator[None, None, list[Peak]]":
         peaks = []
@@ -42,41 +46,45 @@ class Gauge:
                 groups[number : number + 1] = halves
             else:
                 baseline = carry_over_cut(self._signal, groups, number, baseline)
-                peaks.extend((yield from self._group(groups[number], baseline)))
+                for piece in (yield from self._pieces(groups[number], baseline)):
+                    peaks.extend((yield from self._peaks(piece, groups[number])))
                 number += 1
             yield
         return peaks
 
-    def _group(self, group: Group, baseline: Baseline) -> "Generator[None, None, list[Peak]]":
-        signal, apexes = self._signal, group.apexes
-        tops = [self._top(apex) for apex in apexes]
-        bounds = [group.start * FINE]
-        for number in range(1, len(apexes)):
-            first, second = apexes[number - 1], apexes[number]
-            reach = (
-                min(second.low_before - first.index, second.index - second.low_before) * FINE // 5
-            )
-            drop = vertex(signal, second.low_before * FINE, reach)[0]
-            if self._balance:
-                before, after = tops[number - 1][0], tops[number][0]
-                drop = yield from balanced_drop(signal, baseline, before, drop, after)
+    def _pieces(self, group: Group, baseline: Baseline) -> "Generator[None, None, list[Piece]]":
+        plain = not (group.riders or group.cut_before or group.cut_after)
+        if plain and self._settings.compute_toes:
+            return (yield from shorten(self._signal, group, baseline, self._noise))
+        return [Piece(group.apexes, group.start * FINE, group.end * FINE, baseline)]
+
+    def _drops(self, piece: Piece, tops: list[int]) -> "Generator[None, None, list[int]]":
+        """The FINE positions that bound the peaks."""
+        bounds = [piece.start]
+        for number in range(1, len(tops)):
+            before, after = tops[number - 1], tops[number]
+            drop = piece.apexes[number].low_before * FINE
+            drop = vertex(self._signal, drop, min(drop - before, after - drop) // 5)[0]
+            if self._settings.balance_drops:
+                drop = yield from balanced_drop(self._signal, piece.baseline, before, drop, after)
             bounds.append(max(drop, bounds[-1]))
             yield
-        bounds.append(max(group.end * FINE, bounds[-1]))
+        return bounds + [max(piece.end, bounds[-1])]
 
+    def _peaks(self, piece: Piece, group: Group) -> "Generator[None, None, list[Peak]]":
+        apexes, baseline = piece.apexes, piece.baseline
+        tops = [self._top(apex) for apex in apexes]
+        bounds = yield from self._drops(piece, [position for position, _ in tops])
         peaks = []
         for number, apex in enumerate(apexes):
             start, end = bounds[number], bounds[number + 1]
             peak = self._peak(apex, tops[number], start, end, baseline)
             if len(apexes) > 1:
                 peak.marks.append(mark.FUSED)
-            cut_before = group.cut_before and apex is apexes[0]
-            cut_after = group.cut_after and apex is apexes[-1]
-            for cut, edge in ((cut_before, start), (cut_after, end)):
-                left_over = signal.between(edge) - baseline.at(edge)
-                if cut and left_over > max(abs(peak.height) // 50, 5 * self._noise.at(1)):
-                    peak.marks.append(mark.TRUNCATED)
-                    break
+            if apex is apexes[0]:
+                self._close(peak, piece.toe_areas[0], start if group.cut_before else None, baseline)
+            if apex is apexes[-1]:
+                self._close(peak, piece.toe_areas[1], end if group.cut_after else None, baseline)
             for rider in group.riders:
                 if start <= rider.start * FINE < end:
                     skimmed = self._rider(rider)
@@ -87,6 +95,14 @@ class Gauge:
                 peaks.append(peak)
             yield
         return peaks
+
+    def _close(self, peak: Peak, toe_area: int, cut: int | None, baseline: Baseline) -> None:
+        """Account for what lies beyond an outer end of a peak."""
+        peak.area += self._signal.sign * self._span_us(toe_area)
+        if cut is not None and mark.TRUNCATED not in peak.marks:
+            left_over = self._signal.between(cut) - baseline.at(cut)
+            if left_over > max(abs(peak.height) // 50, 5 * self._noise.at(1)):
+                peak.marks.append(mark.TRUNCATED)
 
     def _rider(self, rider: Group) -> Peak:
         apex = rider.apexes[0]
@@ -123,8 +139,8 @@ class Gauge:
         signal, sign = self._signal, self._signal.sign
         position = clamp(top[0], start, end)
         height = top[1] - baseline.at(position)
-        front = self._half_width(baseline, position, start, height, apex.width // 8)
-        back = self._half_width(baseline, position, end, height, apex.width // 8)
+        front = crossing(signal, baseline, position, start, height // 2, apex.width // 8)
+        back = crossing(signal, baseline, position, end, height // 2, apex.width // 8)
         # A side that a neighbour hides is taken to mirror the other.
         width = (front or back) + (back or front) or apex.width * FINE
         area = signal.integral(start, end) - baseline.integral(start, end)
@@ -145,26 +161,6 @@ class Gauge:
         if self._is_clipped(apex):
             peak.marks.append(mark.CLIPPED)
         return peak
-
-    def _half_width(self, baseline: Baseline, top: int, edge: int, height: int, span: int) -> int:
-        """FINE distance from the top to half height; 0 if the edge comes first."""
-
-        def excess(index: int) -> int:
-            return 2 * (self._signal.around(index, span) - baseline.at(index * FINE)) - height
-
-        side = 1 if edge > top else -1
-        inner = top // FINE
-        outer = edge // FINE
-        if excess(outer) >= 0 or excess(inner) <= 0:
-            return 0
-        while abs(outer - inner) > 1:
-            middle = (inner + outer) // 2
-            if excess(middle) > 0:
-                inner = middle
-            else:
-                outer = middle
-        above = excess(inner)
-        return abs(inner * FINE + side * FINE * above // (above - excess(outer)) - top)
 
     def _is_clipped(self, apex: Apex) -> bool:
         """At the converter's rail, or flatter on top than a peak of its width can be."""

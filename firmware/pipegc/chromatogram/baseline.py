@@ -40,6 +40,14 @@ class Baseline:
         sag = self.sags[0] * (length - along) + self.sags[1] * along
         return self.chord_at(position) + divide(4 * sag * along * (along - length), length**3)
 
+    def moved_to(self, left: Anchor, right: Anchor) -> "Baseline":
+        """A baseline between other anchors, as curved as this one is there."""
+        moved = Baseline(left, right)
+        middle = self.at((left.position + right.position) // 2)
+        sag = (self.at(left.position) + self.at(right.position)) // 2 - middle
+        moved.sags = (sag, sag) if right.position > left.position else (0, 0)
+        return moved
+
     def integral(self, start: int, end: int) -> int:
         """Simpson's rule, which is exact for a cubic."""
         middle = self.at((start + end) // 2)

@@ -29,6 +29,7 @@ class Settings:
         self.min_height = 0  # counts
         self.inhibit_us: list[tuple[int, int]] = []
         self.balance_drops = True
+        self.compute_toes = True
         self.negative_peaks = True
 
 
@@ -92,7 +93,7 @@ def _peaks_in(
     for part in parts:
         apexes = yield from find_apexes(part, noise, widths)
         groups = yield from find_groups(part, apexes, noise, widths)
-        peaks.extend((yield from Gauge(trace, part, noise, settings.balance_drops).measure(groups)))
+        peaks.extend((yield from Gauge(trace, part, noise, settings).measure(groups)))
     return [peak for peak in peaks if abs(peak.height) >= settings.min_height]
 
 

@@ -35,6 +35,9 @@ class DetectorMethod:
         settings.balance_drops = (
             section.choice("drop", ("balanced", "valley"), "balanced") != "valley"
         )
+        settings.compute_toes = (
+            section.choice("toes", ("computed", "followed"), "computed") != "followed"
+        )
         settings.negative_peaks = section.flag("negative_peaks", True)
         return settings
 
