@@ -43,3 +43,6 @@ FAULTS = {
     "rtd-short": _rtd_short,
     "adc-dead": _adc_dead,
 }
+
+# These begin while their run's sample purges; the others as it is shut off.
+BEFORE_INJECTION = ["sample-blocked"]

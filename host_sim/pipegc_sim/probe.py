@@ -1,6 +1,6 @@
 """Watches the firmware from outside, as a debugger would, and starts each fault on time."""
 
-from pipegc_sim.faults import FAULTS
+from pipegc_sim.faults import BEFORE_INJECTION, FAULTS
 from pipegc_sim.rig import Rig
 
 TYPE_CHECKING = False
@@ -24,7 +24,7 @@ class Probe:
         self._seen = 0
         self._last_run: object = None
         self._last_run_s = 0.0
-        self._start_faults(0)
+        self._start_faults(0, list(FAULTS))
 
     @property
     def app(self) -> "Any":
@@ -40,9 +40,10 @@ class Probe:
             self._seen = analyzer.analyses
             report = self._load("pipegc.comms.reports").analysis_report(analyzer.latest)
             self.results.append(self._load("pipegc.jsontext").dumps(report))
-        sampling = analyzer.state in ("purging", "analysing") and not analyzer.calibrating
-        if self._faults and (self._seen or sampling):
-            self._start_faults(self._seen + 1)
+        if self._faults and analyzer.state == "analysing" and analyzer.current:
+            self._start_faults(self._seen + 1, list(FAULTS))
+        elif self._faults and analyzer.state == "purging" and not analyzer.calibrating:
+            self._start_faults(self._seen + 1, BEFORE_INJECTION)
 
     @property
     def stalled(self) -> str | None:
@@ -53,8 +54,8 @@ class Probe:
         alarms = [f"{name}, {source}: {cause}" for name, source, cause in analyzer.alarms.active]
         return "; ".join(alarms) or f"it is still {analyzer.state}"
 
-    def _start_faults(self, run: int) -> None:
+    def _start_faults(self, run: int, names: list[str]) -> None:
         for name, first_run in list(self._faults):
-            if first_run <= run:
+            if first_run <= run and name in names:
                 self._faults.remove((name, first_run))
                 FAULTS[name](self._rig)

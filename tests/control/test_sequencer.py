@@ -20,7 +20,13 @@ def injections(bench, count):
 
 
 def order(bench, count):
-    return [stream for stream, _ in injections(bench, count)]
+    """The streams of the next runs; the runs of one calibration count once."""
+    found = []
+    while len(found) < count:
+        ((stream, _),) = injections(bench, 1)
+        if stream or found[-1:] != [0]:
+            found.append(stream)
+    return found
 
 
 @pytest.mark.parametrize(("gas", "ambient_c"), [("pipeline", -18), ("rich", 55)])
@@ -36,19 +42,20 @@ def test_thirty_runs_meet_the_standards(gas, ambient_c):
 
 def test_four_streams_take_turns_on_the_beat_without_carry_over(power_up):
     bench = power_up(gases=[GASES[name] for name in ("rich", "lean", "all halved", "pipeline")])
-    runs = injections(bench, 8)
-    assert [stream for stream, _ in runs] == [0, 0, 1, 2, 3, 4, 1, 2]
-    assert [b - a for (_, a), (_, b) in itertools.pairwise(runs)] == approx([240] * 7, abs=0.3)
+    assert order(bench, 2) == [0, 1]
+    runs = injections(bench, 5)
+    assert [stream for stream, _ in runs] == [2, 3, 4, 1, 2]
+    assert [b - a for (_, a), (_, b) in itertools.pairwise(runs)] == approx([240] * 4, abs=0.1)
     for _ in range(4):
         result = bench.result()
         assert result["composition"] == approx(result["truth"], rel=0.03, abs=0.003)
 
 
 def test_too_short_a_purge_shows_the_previous_stream(power_up):
-    streams = [{"name": "a", "valve": "stream_1"}]
-    short = method_text(streams=streams, sample__purge_s=5, sample__resume_s=232)
-    result = power_up(gases=[GASES["lean"]], method_text=short).result()
-    assert result["composition"]["ethane"] > 1.1 * result["truth"]["ethane"]
+    short = method_text(sample__purge_s=25, sample__resume_s=213)
+    bench = power_up(gases=[GASES["lean"]], method_text=short)
+    first, second = (bench.result()["composition"]["ethane"] for _ in range(2))
+    assert first > second + 0.2  # the standard has twice the sample's
 
 
 def test_an_early_backflush_moves_pentane_into_hexanes_plus(power_up):
@@ -62,10 +69,10 @@ def test_an_early_backflush_moves_pentane_into_hexanes_plus(power_up):
 
 
 def test_calibration_on_schedule_and_on_command(power_up):
-    bench = power_up(method_text=method_text(calibration__every_h=0.2))
-    assert order(bench, 9) == [0, 0, 1, 1, 1, 1, 0, 0, 1]
+    bench = power_up(method_text=method_text(calibration__every_h=0.22))
+    assert order(bench, 7) == [0, 1, 1, 1, 1, 0, 1]
     bench.ask("calibrate")
-    assert order(bench, 3) == [0, 0, 1]
+    assert order(bench, 2) == [0, 1]
     assert bench.ask("status")["calibration"] == 3
 
 

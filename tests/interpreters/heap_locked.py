@@ -13,8 +13,10 @@ WRAP = (1 << 30) - 1
 
 class Wires:
     IRQ_FALLING = 4
-    frame = FRAMES[0]
-    ticks = WRAP - 5000
+
+    def __init__(self):
+        self.frame = FRAMES[0]
+        self.ticks = WRAP - 5000
 
     def readinto(self, buffer, _write):
         buffer[0], buffer[1], buffer[2] = self.frame[0], self.frame[1], self.frame[2]

@@ -63,8 +63,9 @@ def test_sim_is_repeatable_from_its_seed(pipegc, tmp_path):
     assert result["composition"]["hexanes plus"] == pytest.approx(0.1, abs=0.01)
 
 
-def test_sim_exits_0_whatever_the_results(pipegc):
-    outcome = pipegc("sim", "--runs", 3, "--fault", "carrier-low@2", "--json")
+@pytest.mark.parametrize("fault", ["carrier-low@2", "sample-blocked@2"])
+def test_sim_exits_0_whatever_the_results(pipegc, fault):
+    outcome = pipegc("sim", "--runs", 3, "--fault", fault, "--json")
     assert outcome.status == 0
     assert [(result["run"], result["valid"]) for result in outcome.objects] == [
         (1, True),
@@ -138,7 +139,7 @@ def test_the_wheel_runs_the_demo_outside_the_checkout(tmp_path):
     site = tmp_path / "site"
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(site)
-    code = "from pipegc_sim import layout; print(layout.FIRMWARE, layout.PACKAGE); import pipegc_tools.__main__"
+    code = "from pipegc_sim.layout import *; print(FIRMWARE, PACKAGE); import pipegc_tools.__main__"
     shown = subprocess.check_output(
         [sys.executable, "-c", code, "demo"],
         cwd=tmp_path,

@@ -46,16 +46,23 @@ class Gauge:
                 groups[number : number + 1] = halves
             else:
                 baseline = carry_over_cut(self._signal, groups, number, baseline)
-                for piece in (yield from self._pieces(groups[number], baseline)):
+                for piece in (yield from self._pieces(groups, number, baseline)):
                     peaks.extend((yield from self._peaks(piece, groups[number])))
                 number += 1
             yield
         return peaks
 
-    def _pieces(self, group: Group, baseline: Baseline) -> "Generator[None, None, list[Piece]]":
+    def _pieces(
+        self, groups: list[Group], number: int, baseline: Baseline
+    ) -> "Generator[None, None, list[Piece]]":
+        signal, group = self._signal, groups[number]
         plain = not (group.riders or group.cut_before or group.cut_after)
-        if plain and self._settings.compute_toes:
-            return (yield from shorten(self._signal, group, baseline, self._noise))
+        # A detector that filters its signal has no white noise to average, and tails that linger.
+        unfiltered = 4 * self._noise.at(8) < 3 * self._noise.at(1)
+        if plain and unfiltered and self._settings.compute_toes:
+            lo = groups[number - 1].end if number else signal.lo
+            hi = groups[number + 1].start if number + 1 < len(groups) else signal.hi - 1
+            return (yield from shorten(signal, group, baseline, (lo, hi), self._noise))
         return [Piece(group.apexes, group.start * FINE, group.end * FINE, baseline)]
 
     def _drops(self, piece: Piece, tops: list[int]) -> "Generator[None, None, list[int]]":

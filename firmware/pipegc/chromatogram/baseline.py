@@ -58,7 +58,7 @@ def draw_baseline(signal: Signal, groups: list[Group], number: int, noise: Noise
     before = _anchors(signal, groups, number, -1)
     after = _anchors(signal, groups, number, 1)
     baseline = Baseline(before[0], after[0])
-    _bow(baseline, before[1:] + after[1:], noise)
+    bow(baseline, before[1:] + after[1:], noise)
     return baseline
 
 
@@ -121,8 +121,11 @@ def _anchor(signal: Signal, index: int, side: int, span: int) -> Anchor:
     return Anchor(position, signal.outward(index, side, span), span)
 
 
-def _bow(baseline: Baseline, outer: list[Anchor], noise: Noise) -> None:
-    """Bend the chord towards the anchors beyond its ends: none, one, or one on each side."""
+def bow(baseline: Baseline, outer: list[Anchor], noise: Noise, caution: int = 4) -> None:
+    """Bend the chord towards the anchors beyond its ends: none, one, or one on each side.
+
+    A bend of `caution` times the anchors' noise is half believed.
+    """
     x0, x1 = baseline.left.position, baseline.right.position
     sags = []
     for far in outer:
@@ -131,7 +134,7 @@ def _bow(baseline: Baseline, outer: list[Anchor], noise: Noise) -> None:
             return
         sag = divide((far.level - baseline.at(far.position)) * (x1 - x0) ** 2, leverage)
         near = baseline.left if far.position < x0 else baseline.right
-        doubt = divide(4 * noise.at(min(near.span, far.span) // 2) * (x1 - x0) ** 2, leverage)
+        doubt = divide(caution * noise.at(min(near.span, far.span) // 2) * (x1 - x0) ** 2, leverage)
         sags.append(divide(sag**3, max(1, sag * sag + doubt * doubt)))
     if not sags:
         return

@@ -114,7 +114,8 @@ def _lasting(counts: memoryview, start: int, threshold: int) -> Jump | None:
 def settle(signal: Signal, jump: Jump, noise: Noise, peak_width: int) -> bool:
     """Move the jump's end to where the signal is steady again.
 
-    False if it is no upset, but the shock front of a peak: that falls back, and slowly.
+    False if it is no upset, but a peak: one with a shock front, which falls back slowly, or one
+    of too few points, which falls as it rose.
     """
     sign = 1 if jump.size > 0 else -1
     half = signal.at(jump.start) + jump.size // 2
@@ -127,7 +128,7 @@ def settle(signal: Signal, jump: Jump, noise: Noise, peak_width: int) -> bool:
         onward = signal.at(min(signal.hi - 1, jump.end + 2 * decay)) - signal.at(jump.end)
         if sign * onward > abs(jump.size):
             return False
-    elif 2 * decay > peak_width:
+    elif 2 * decay > peak_width or 1 < jump.end - jump.start >= decay:
         return False
     span = max(2, decay, min(2 * decay, peak_width // 4))
     calm = 5 * noise.at(span)

@@ -132,7 +132,7 @@ def _foot(
             return index
         was_straight = is_straight
         bends.append(bend * shortest * shortest // (span * span))
-        if _is_baseline_curve(bends):
+        if abs(limit - index) > 4 * span and _is_baseline_curve(bends):
             return index - side * span
         index += side * max(1, span // 2)
     return None

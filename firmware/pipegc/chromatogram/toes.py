@@ -6,7 +6,7 @@ and the flank's area beyond is added. This needs peaks that end in a Gaussian or
 """
 
 from pipegc.chromatogram.apexes import Apex
-from pipegc.chromatogram.baseline import Anchor, Baseline
+from pipegc.chromatogram.baseline import Anchor, Baseline, bow
 from pipegc.chromatogram.flank import Flank, crossing
 from pipegc.chromatogram.limits import Group
 from pipegc.chromatogram.noise import Noise
@@ -37,7 +37,8 @@ class Piece:
 
 
 class _Toe:
-    def __init__(self, flank: Flank, knee: int, side: int, scatter: int) -> None:
+    def __init__(self, flank: Flank, knee: int, side: int, scatter: int, width: int) -> None:
+        self.reach = width * FINE // 6  # of an anchor, on either side
         self._flank = flank
         self._side = side
         self.knee = knee
@@ -52,9 +53,12 @@ class _Toe:
 
 
 def shorten(
-    signal: Signal, group: Group, baseline: Baseline, noise: Noise
+    signal: Signal, group: Group, baseline: Baseline, bare: tuple[int, int], noise: Noise
 ) -> "Generator[None, None, list[Piece]]":
-    """The group in pieces, parted at each valley where little is left of either peak."""
+    """The group in pieces, parted at each valley where little is left of either peak.
+
+    `bare` are the points to which the baseline beside the group is free of other peaks.
+    """
     apexes, scatter = group.apexes, noise.worst(4)
     edges = [FINE * i for i in [group.start] + [a.low_before for a in apexes[1:]] + [group.end]]
     fronts, backs = [], []
@@ -66,22 +70,24 @@ def shorten(
 
     pieces = []
     first = 0
-    for number, back in enumerate(backs):
-        edge = edges[number + 1]
-        following = fronts[number + 1] if number + 1 < len(apexes) else None
-        if number + 1 < len(apexes) and not (
-            back
-            and following
-            and back.height_at(edge) + following.height_at(edge) < _LOW_VALLEY * scatter
-        ):
-            continue
+    for last, back in enumerate(backs):
+        edge, front = edges[last + 1], fronts[first]
+        following = None
+        if last + 1 < len(apexes):
+            following = fronts[last + 1]
+            if not back or not following:
+                continue
+            if back.height_at(edge) + following.height_at(edge) > _LOW_VALLEY * scatter:
+                continue
         preceding = backs[first - 1] if first else None
-        left, before = _end(signal, baseline, apexes[first], edges[first], fronts[first], preceding)
-        right, after = _end(signal, baseline, apexes[number], edge, back, following)
+        left, before = _end(signal, baseline, edges[first], front, preceding)
+        right, after = _end(signal, baseline, edge, back, following)
         shorter = baseline.moved_to(left, right)
-        pieces.append(Piece(apexes[first : number + 1], left.position, right.position, shorter))
+        if front and back and not (preceding or following):
+            _bow_closely(signal, shorter, (front, back), bare, noise)
+        pieces.append(Piece(apexes[first : last + 1], left.position, right.position, shorter))
         pieces[-1].toe_areas = (before, after)
-        first = number + 1
+        first = last + 1
         yield
     return pieces
 
@@ -92,7 +98,8 @@ def _toe(signal: Signal, baseline: Baseline, apex: Apex, edge: int, scatter: int
     level = min(
         _KNEE * scatter, (signal.around(apex.index, apex.width // 4) - baseline.at(top)) // 5
     )
-    if level < 2 * _FOOT * scatter:
+    drift = abs(baseline.at(top + apex.width * FINE) - baseline.at(top))  # it moves the top
+    if level < 2 * _FOOT * scatter or 20 * drift > apex.height:
         return None
     distance = crossing(signal, baseline, top, edge, level, apex.width // 4)
     if not distance or abs(edge - top) - distance < distance // 8:
@@ -103,7 +110,7 @@ def _toe(signal: Signal, baseline: Baseline, apex: Apex, edge: int, scatter: int
     if not flank.falls_to(level):
         return None
     flank.fit(level)
-    toe = _Toe(flank, knee, side, scatter)
+    toe = _Toe(flank, knee, side, scatter, apex.width)
     if side * (edge - toe.foot) > 0:
         found = signal.around(toe.foot // FINE, apex.width // 4) - baseline.at(toe.foot)
         if abs(found - toe.height_at(toe.foot)) > _MISFIT * scatter:
@@ -112,20 +119,42 @@ def _toe(signal: Signal, baseline: Baseline, apex: Apex, edge: int, scatter: int
 
 
 def _end(
-    signal: Signal, baseline: Baseline, apex: Apex, edge: int, own: _Toe | None, other: _Toe | None
+    signal: Signal, baseline: Baseline, edge: int, own: _Toe | None, other: _Toe | None
 ) -> tuple[Anchor, int]:
     """An anchor at the foot of a flank, and the area that its peak is owed beyond it."""
     if not own:
         return Anchor(edge, baseline.at(edge), 1), 0
     position = clamp(own.foot, min(own.knee, edge), max(own.knee, edge))
-    toes = [own, other] if other else [own]
+    owed = own.area_past(position) - (other.area_past(position) if other else 0)
+    return _anchor(signal, position, [own, other] if other else [own]), owed
+
+
+def _anchor(signal: Signal, position: int, toes: list[_Toe]) -> Anchor:
+    """The mean signal about a position, less the toes there."""
     room = [position - signal.lo * FINE, (signal.hi - 1) * FINE - position]
-    reach = min([apex.width * FINE // 6] + room + [abs(position - toe.knee) for toe in toes])
+    reach = min([toes[0].reach] + room + [abs(position - toe.knee) for toe in toes])
     level = signal.between(position)
     if reach:
         level = signal.integral(position - reach, position + reach) // (2 * reach)
     for toe in toes:  # Simpson's rule
         ends = toe.height_at(position - reach) + toe.height_at(position + reach)
         level -= (ends + 4 * toe.height_at(position)) // 6
-    owed = own.area_past(position) - (other.area_past(position) if other else 0)
-    return Anchor(position, level, 2 * reach // FINE), owed
+    return Anchor(position, level, max(1, 2 * reach // FINE))
+
+
+def _bow_closely(
+    signal: Signal, baseline: Baseline, toes: tuple[_Toe, _Toe], bare: tuple[int, int], noise: Noise
+) -> None:
+    """The shorter baseline leaves room to see its own curve, which quick wander needs."""
+    start, end = baseline.left.position, baseline.right.position
+    wanted = (end - start) // 3
+    before = max(start - wanted, bare[0] * FINE + toes[0].reach)
+    after = min(end + wanted, bare[1] * FINE - toes[1].reach)
+    if 2 * min(start - before, after - end) > wanted:
+        baseline.sags = (0, 0)
+        bow(
+            baseline,
+            [_anchor(signal, before, [toes[0]]), _anchor(signal, after, [toes[1]])],
+            noise,
+            1,
+        )

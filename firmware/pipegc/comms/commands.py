@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 _HELP = (
     ("status", "state, oven, pressures and alarms"),
     ("result [STREAM] [good]", "the latest result, or with 'good' the last valid one"),
-    ("peaks", "the peak table of the latest run; areas in uV s, heights in uV"),
+    ("peaks", "the latest run's peak table, in uV and seconds"),
     ("calibrate", "calibrate next"),
     ("stop", "finish this run, then idle with the oven warm"),
     ("start", "analyse again; also after a heater trip or a failed task"),
