@@ -1,12 +1,12 @@
 """What the analyzer knows and has been asked to do: the state that its tasks share."""
 
 from pipegc.health import flags as flag
-from pipegc.health.alarms import CALIBRATION_FAILED, RESULT_INVALID, Alarms
+from pipegc.health.alarms import CALIBRATION_FAILED, RESULT_INVALID, SETTINGS_REFUSED, Alarms
 from pipegc.jsontext import record
 from pipegc.methods.method import Method, Stream
-from pipegc.metrology.calibration import Response, Series
+from pipegc.metrology.calibration import Response, Series, excessive_change
 from pipegc.metrology.components import HEXANES_PLUS
-from pipegc.metrology.gas import Gas
+from pipegc.metrology.gas import CERTIFICATE_FILE, Gas
 from pipegc.result import Result
 from pipegc.run import Run
 
@@ -40,27 +40,34 @@ class Analyzer:
         self.calibration_due_ms: int | None = None
         self._calibration_failure: str | None = None
         self._series: Series | None = None
+        self._comparable = False  # the factors are from this method and this certificate
+        self._doubt: str | None = None  # why the certificate behind the factors may be wrong
         self._turn = 0
 
     def adopt(self, method: Method, certificate: Gas | None, now_ms: int) -> None:
         """Take new settings. Factors go with the method that made them."""
         changed = method is not self.method
         if changed:
-            self.responses = record()
+            self.responses, self._doubt = record(), None
             for detector in method.detectors.values():
                 self.responses.update(detector.stored_responses)
             self.calibrated_ms = self.calibration_due_ms = self._calibration_failure = None
             self.alarms.clear(CALIBRATION_FAILED)
             self.alarms.clear(RESULT_INVALID)
             self._turn = 0
-        self._series = None
+        renewed = changed or certificate is not self.certificate
+        if renewed:
+            self._comparable = False
         schedule = method.schedule
-        if schedule and (changed or certificate is not self.certificate):
+        if schedule and renewed:
             if schedule.at_start or not changed:
                 self.calibration_due_ms = now_ms
             elif schedule.every_s:
                 self.calibration_due_ms = now_ms + 1000 * schedule.every_s
         self.method, self.certificate = method, certificate
+        if renewed and self._series:  # begin it afresh, by the new settings
+            self._series = None
+            self.begin_calibration()
 
     @property
     def calibrating(self) -> bool:
@@ -94,6 +101,12 @@ class Analyzer:
         ahead = 1 if current and current.number else 0
         return method.streams[(self._turn + ahead) % len(method.streams)]
 
+    def next_switch_ms(self, now_ms: int) -> int | None:
+        """When the run in progress next switches a valve."""
+        run = self.current
+        times_ms = [run.injected_ms + event.at_ms for event in run.method.events] if run else []
+        return min([time_ms for time_ms in times_ms if time_ms >= now_ms], default=None)
+
     def measured_in(self, run: Run) -> list[str]:
         """The components whose peaks will be accounted for."""
         if not run.stream.number or not self.responses:
@@ -112,6 +125,8 @@ class Analyzer:
     def _publish(self, run: Run) -> None:
         if self._calibration_failure:
             run.flags.add(flag.CALIBRATION_FAILED, self._calibration_failure)
+        if self._doubt:
+            run.flags.add(flag.CERTIFICATE_REFUSED, self._doubt)
         result = Result(run.areas, self.responses, run.flags, run.method.total_ppb)
         self.analyses += 1
         self._turn = run.stream.number
@@ -134,11 +149,19 @@ class Analyzer:
             return
         self._series = None
         wait_s = schedule.retry_s
-        self._calibration_failure = None if series.responses else series.objection
-        if series.responses:
+        failure = None if series.responses else series.objection
+        if series.responses and self._comparable:
+            failure = excessive_change(
+                self.responses, series.responses, schedule.max_change_per_mille
+            )
+        self._calibration_failure = failure
+        if series.responses and not failure:
             self.responses = series.responses
             self.calibrations += 1
             self.calibrated_ms = now_ms
+            self._comparable = True
+            # Whoever edited the certificate had probably changed the cylinder too.
+            self._doubt = self.alarms.cause(SETTINGS_REFUSED, CERTIFICATE_FILE)
             wait_s = schedule.every_s
         self.calibration_due_ms = now_ms + 1000 * wait_s if wait_s else None
         self.alarms.set(CALIBRATION_FAILED, schedule.gas.name, self._calibration_failure)

@@ -105,11 +105,12 @@ class App:
             self._control.start(f"{name} guard", self._guards[name].run)
         self._control.start("sequencer", lambda: sequencer.run(self._between_runs))
 
-    def _between_runs(self) -> None:
+    def _between_runs(self) -> bool:
         if self._pending and self._pending.method is self._site.method:
             self._adopt(self._pending)
         elif self._pending:
             self._restart_due = True
+        return not self._restart_due
 
     def _adopt(self, site: Site) -> None:
         self._site, self._pending = site, None

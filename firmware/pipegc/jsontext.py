@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 _MAX_DEPTH = 8
+_PLAIN = "etaoinsrhlcdumpfgbvwyxkqjz_- 0123456789"  # strings of these need no look at each letter
 _WORDS = (("true", True), ("false", False), ("null", None))
 _ESCAPES = {'"': '"', "\\": "\\", "/": "/", "b": "\b", "f": "\f", "n": "\n", "r": "\r", "t": "\t"}
 
@@ -32,6 +33,8 @@ def dumps(value: object) -> str:
     if isinstance(value, (list, tuple)):
         return "[" + ", ".join([dumps(item) for item in value]) + "]"
     if isinstance(value, str):
+        if not value.strip(_PLAIN):
+            return f'"{value}"'
         return '"' + "".join([_escaped(letter) for letter in value]) + '"'
     for word, meaning in _WORDS:
         if value is meaning:

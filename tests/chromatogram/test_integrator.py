@@ -217,3 +217,16 @@ def test_heating_value_from_natural_gas_traces(shape):
     found = shapes.heating_value_scatter(shape, 40, shapes.Conditions())
     assert abs(found.bias_percent) <= 0.03
     assert found.two_sigma_percent <= 0.02
+
+
+@pytest.mark.parametrize("factor", [2, 3, 10])
+@pytest.mark.parametrize("held", [False, True])
+def test_a_resampled_trace(factor, held):
+    coarse = (noise() + PAIR)[::factor]
+    signal = np.repeat(coarse, factor) if held else np.interp(T, T[::factor], coarse)
+    assert areas(table_of(signal)) == approx([1000, 2500], rel=0.01)
+
+
+def test_smoothed_noise_is_not_peaks():
+    kernel = np.exp(-0.5 * (np.arange(-16, 17) / 4) ** 2)
+    assert table_of(np.convolve(noise(), kernel, "valid")).peaks == []

@@ -73,3 +73,9 @@ def test_a_terminal_that_stops_reading_does_not_disturb_the_run(power_up):
     bench.rig.usb.to_board += b"status\r" * 500
     assert bench.result()["flags"] == []
     assert bench.rig.usb.to_board
+
+
+def test_a_command_waits_for_a_valve_that_is_about_to_switch(power_up):
+    bench = power_up()
+    bench.wait_into_run(12.5)
+    assert "backflush" in bench.ask("status")["valves_on"]

@@ -200,3 +200,26 @@ def test_a_peak_that_left_its_window_is_not_taken_for_absent(power_up):
     result = bench.result()
     assert not result["valid"]
     assert "may be neopentane" in result["flag_details"]["peak-outside-window"]
+
+
+def test_an_interrupted_purge_is_flagged(power_up):
+    bench = power_up(gases=[GASES["rich"], GASES["lean"]])
+    bench.result()
+    bench.wait_into_run(5)
+    bench.plant.sample_system.blocked = True
+    bench.wait(215)
+    bench.plant.sample_system.blocked = False
+    assert [bench.result()["flags"] for _ in range(3)] == [[], ["no-sample-flow"], []]
+
+
+def test_another_cylinder_without_its_certificate_is_refused(power_up):
+    bench = power_up()
+    bench.result()
+    bench.plant.sample_system.gases["calibration_gas"] = STANDARD | {
+        "propane": 1.2,
+        "methane": 89.37,
+    }
+    bench.ask("calibrate")
+    result = [bench.result() for _ in range(2)][1]
+    assert "propane changed by" in result["flag_details"]["calibration-failed"]
+    assert result["composition"] == approx(PIPELINE, abs=0.05)

@@ -23,6 +23,7 @@ def test_a_dead_task_leaves_the_outputs_safe_and_is_named(power_up, task, victim
     assert not bench.is_safe()
     setattr(victim(bench.app), member, explode)
     bench.type(b"calibrate\r")
+    bench.wait(1)
     assert bench.is_safe()
     bench.wait(600, lambda: not bench.is_safe())
     status = bench.ask("status")
@@ -51,3 +52,17 @@ def test_boot_py_alone_turns_off_what_a_soft_reset_left_on(power_up):
     assert not bench.is_safe()
     exec(_compiled(FIRMWARE / "boot.py"), {"__builtins__": bench.simulation._builtins})
     assert bench.is_safe()
+
+
+@pytest.mark.parametrize("cut_s", [7, 10, 30])
+def test_a_run_cut_short_leaves_nothing_in_the_next(power_up, cut_s):
+    bench = power_up()
+    bench.result()
+    bench.wait_into_run(cut_s)
+    bench.app._on_death("test", "on purpose")
+    bench.ask("start")
+    for _ in range(5):
+        result = bench.result()
+        assert not result["valid"] or result["composition"] == pytest.approx(
+            result["truth"], abs=0.05
+        )

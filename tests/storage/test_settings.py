@@ -21,7 +21,8 @@ def test_a_file_refused_at_boot_falls_back_to_the_last_accepted(power_up, tmp_pa
     (tmp_path / name).write_text('{"format": 1, "broken')
     bench = power_up(state=tmp_path)
     result = bench.result()
-    assert (result["valid"], result["method"]) == (True, "ours")
+    assert result["method"] == "ours"
+    assert result["flags"] == (["certificate-refused"] if name == "certificate.json" else [])
     assert "no closing quote" in bench.alarms()["settings-refused"]
 
 
@@ -73,3 +74,15 @@ def test_an_unchanged_boot_writes_nothing(power_up, tmp_path):
     again = power_up(state=tmp_path)
     again.wait(10)
     assert again.rig.mcu.flash_writes_us == []
+
+
+@pytest.mark.parametrize("edit", [{}, {"note": "edited", "calibration__at_start": False}])
+def test_a_reload_does_not_cancel_a_calibration(power_up, edit):
+    bench = power_up()
+    bench.result()
+    bench.wait_into_run(20)
+    if edit:
+        (bench.station.flash / "method.json").write_text(method_text(**edit))
+    bench.ask("reload")
+    bench.ask("calibrate")
+    assert [bench.result()["calibration"] for _ in range(2)] == [1, 2]

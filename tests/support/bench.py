@@ -21,9 +21,11 @@ class Bench:
     def type(self, keys):
         self.rig.usb.to_board += keys
         shown = b""
-        for _ in range(3):
+        for _ in range(20):
             self.wait(0.5)
             shown, self.rig.usb.from_board = shown + self.rig.usb.from_board, b""
+            if shown.endswith(b"pipegc> "):
+                break
         return shown.decode()
 
     def ask(self, command):

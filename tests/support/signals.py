@@ -28,6 +28,8 @@ def trace_of(signal_uv, rail=0):
     for level in np.rint(signal_uv * COUNTS_PER_UV):
         trace.append(int(level))
     trace.set_time_axis(0, 50_000_000)
+    steps = np.abs(np.diff(trace.counts))
+    trace.quantum = int(steps[steps > 0].min()) if steps.any() else 1
     return trace
 
 

@@ -26,7 +26,7 @@ class Replay:
             raise InputError(f"{path}: ends at {recording.end_s:g} s; a run lasts {limits}")
         self._zero = float(recording.signal[0])
         reach = float(abs(recording.signal - self._zero).max())
-        self._uv_per_unit = uv_per_unit or (_PEAK_UV / reach if reach else 1.0)
+        self._uv_per_unit = uv_per_unit or (_PEAK_UV / reach if reach > 1e-30 else 1.0)
 
     def detector_signal(self) -> tuple[float, float, list[float]]:
         recording = self._recording
@@ -35,9 +35,9 @@ class Replay:
 
     def method_text(self) -> str:
         run_s = round(self._recording.end_s, 3)
-        rate_sps = (
-            90 if run_s < 65 else 45 if run_s < 130 else 20
-        )  # the fastest that needs no bunching
+        # The fastest rate that the recording can fill and that needs no bunching
+        fits = [r for r in (45, 90) if r * self._recording.period_s < 1.01 and r * run_s < 5900]
+        rate_sps = max([20, *fits])
         made = {
             "format": method.FORMAT,
             "name": "replay",
@@ -87,8 +87,10 @@ class Replay:
         with blame(sidecar):
             try:
                 entries = json.loads(read_text(sidecar, 1_000_000)).get("vendor_calibration") or []
-                return dict(peak for entry in entries if (peak := self._peak(entry)))
-            except (ValueError, KeyError, TypeError, AttributeError) as error:
+                peaks = dict(peak for entry in entries if (peak := self._peak(entry)))
+                json.dumps(peaks, allow_nan=False)
+                return peaks
+            except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
                 raise InputError(f"vendor_calibration cannot be read: {error!r}") from None
 
     def _peak(self, entry: dict[str, Any]) -> tuple[str, dict[str, Any]] | None:

@@ -1,6 +1,7 @@
 """Sets up a simulated station: the files in its flash, and the gases on its valves."""
 
 import json
+import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -79,7 +80,7 @@ class _Flash:
             kept, self.texts[name], refusal = settings.load(str(path), parse)
             if kept:
                 return kept
-            if path.exists():
+            if os.path.exists(path):
                 raise InputError(f"{path}: {refusal}")
         source, self.texts[name] = given or (f"the default {name}", default)
         self._new.append(name)
@@ -170,7 +171,7 @@ def _named(name: str | None, shipped: Path) -> File | None:
     if name is None:
         return None
     known = sorted(path.stem for path in shipped.glob("*.json"))
-    if name not in known and not Path(name).exists():
+    if name not in known and not os.path.exists(name):
         raise InputError(f"{name}: no such file, and not one of {', '.join(known)}")
     return name, _text(shipped / f"{name}.json" if name in known else Path(name))
 

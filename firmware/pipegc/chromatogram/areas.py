@@ -175,7 +175,8 @@ class Gauge:
         lo, hi = apex.index - apex.front, apex.index + apex.back
         levels = signal.means(lo, hi + 1, 1 + apex.width // 256)
         top = max(levels)
-        if self._trace.rail and top >= self._trace.rail:
+        floor = min(signal.at(apex.low_before), signal.at(apex.low_after))
+        if self._trace.rail and max(top, -floor) >= self._trace.rail:
             return True
         band = 6 * self._noise.worst(4)
         if apex.height < 20 * band:

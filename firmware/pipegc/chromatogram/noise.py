@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 _PROBES = 96  # per scale
 _FEWEST_PROBES = 8
+_MOST_OVERSAMPLING = 16
 _MOST_GROWTH = 2  # per octave; more than this is the peaks, not the baseline
 
 
@@ -42,17 +43,25 @@ def measure_noise(
     """The noise within the stretches, in counts and never below `floor`."""
     octaves: list[int] = []
     span = 1
+    emerging = True
     while span <= longest_span:
         bends = yield from _bends(stretches, span)
         if len(bends) >= _FEWEST_PROBES:
             rms = _quiet_rms(bends) * 1000 // 2449  # a second difference is sqrt(6) times the rms
         else:
             rms = octaves[-1] * _MOST_GROWTH if octaves else floor
-        if octaves:
+        # A resampled or smoothed trace has no noise of its own below some scale.
+        emerging = emerging and span <= _MOST_OVERSAMPLING
+        if octaves and not emerging:
             rms = min(rms, _MOST_GROWTH * octaves[-1])
+        emerging = emerging and (
+            not octaves or rms <= 3 * max(1, floor) or 2 * rms > 5 * octaves[-1]
+        )
         octaves.append(max(rms, floor, 1))
         span *= 2
         yield
+    for index in range(min(len(octaves), 5) - 1, 0, -1):  # nothing smooth falls faster than this
+        octaves[index - 1] = max(octaves[index - 1], octaves[index] // 4)
     return Noise(octaves)
 
 

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
 _WATCH_MS = 500
+_OPENING_MS = 900  # for a stream valve to act and the pressure to come up
 _LATE_MS = 150  # a valve later than this has moved the cut
 
 
@@ -46,16 +47,17 @@ class Sequencer:
         }
         self._flowing: Stream | None = None
         self._purged_ms = 0  # when the flowing stream will have purged the loop
+        self._starved: tuple[int, int] | None = None  # when its pressure was last low, and how low
 
-    async def run(self, between_runs: "Callable[[], None]") -> None:
-        """`between_runs` is called only when a flash write would harm nothing."""
+    async def run(self, between_runs: "Callable[[], bool]") -> None:
+        """`between_runs` is called when a flash write would harm nothing. False holds the cycle."""
         self._flowing = None
         sampling = self._method.sampling
         # The columns may still hold the sample of a run that was cut short.
-        shut_off_ms = self._clock.now_ms() + self._method.run_ms
+        shut_off_ms = self._clock.now_ms() + self._method.flush_ms
         while True:
-            between_runs()
-            stream = self._choose_stream()
+            stream = self._choose_stream() if between_runs() else None
+            self._check_flow()
             now_ms = self._clock.now_ms()
             wait_ms = max(shut_off_ms, self._purged_ms) - now_ms
             if not stream or wait_ms > 0:
@@ -87,7 +89,7 @@ class Sequencer:
         if stream:
             self._board.solenoids.set(stream.valve, True)
             self._purged_ms = self._clock.now_ms() + self._method.sampling.purge_ms
-        self._flowing = stream
+        self._flowing, self._starved = stream, None
 
     async def _cycle(self, stream: Stream, inject_ms: int) -> None:
         method, analyzer = self._method, self._analyzer
@@ -151,12 +153,24 @@ class Sequencer:
     def _read_pressures(self, run: Run) -> None:
         for name in sorted(self._board.pressures):
             run.pressures_pa[name] = self._board.pressures[name].read_pa()
-        least_pa = self._method.sampling.min_pa
-        if least_pa and run.pressures_pa["sample"] < least_pa:
-            found = Decimal(run.pressures_pa["sample"], 3).text(0)
-            run.flags.add(flag.NO_SAMPLE_FLOW, f"{found} kPa is below {Decimal(least_pa, 3)}")
+        self._check_flow()
+        sampling = self._method.sampling
+        if self._starved and self._clock.now_ms() - self._starved[0] < sampling.purge_ms:
+            found, least = Decimal(self._starved[1], 3).text(0), Decimal(sampling.min_pa, 3)
+            run.flags.add(flag.NO_SAMPLE_FLOW, f"{found} kPa during the purge is below {least}")
+        self._starved = None
+
+    def _check_flow(self) -> None:
+        """A purge that was interrupted leaves some of the previous stream in the loop."""
+        sampling, now_ms = self._method.sampling, self._clock.now_ms()
+        opening = now_ms < self._purged_ms - sampling.purge_ms + _OPENING_MS
+        if sampling.min_pa and self._flowing and not opening:
+            found_pa = self._board.pressures["sample"].read_pa()
+            if found_pa < sampling.min_pa:
+                self._starved = (now_ms, found_pa)
 
     def _check_conditions(self, run: Run) -> None:
+        self._check_flow()
         raised = run.flags.names
         for name, oven in self._ovens.items():
             if not oven.in_limits and flag.OVEN_OUT_OF_LIMITS not in raised:

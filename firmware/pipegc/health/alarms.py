@@ -24,6 +24,10 @@ class Alarms:
         elif key in self._causes:
             del self._causes[key]
 
+    def cause(self, name: str, source: str) -> str | None:
+        alarm = self._causes.get(f"{name} {source}")
+        return alarm[2] if alarm else None
+
     def clear(self, name: str) -> None:
         for other, source, _ in self.active:
             if other == name:

@@ -17,6 +17,7 @@ CARRIER_OUT_OF_LIMITS = "carrier-out-of-limits"
 NO_SAMPLE_FLOW = "no-sample-flow"
 HARDWARE_FAULT = "hardware-fault"
 NO_CONSTANTS = "no-constants"
+CERTIFICATE_REFUSED = "certificate-refused"
 
 MISSING_PEAK = "missing-peak"
 UNKNOWN_PEAK = "unknown-peak"
@@ -41,6 +42,7 @@ INVALID = FATAL + (
     CARRIER_OUT_OF_LIMITS,
     NO_SAMPLE_FLOW,
     HARDWARE_FAULT,
+    CERTIFICATE_REFUSED,
 )
 WARNINGS = (
     MISSING_PEAK,

@@ -69,6 +69,7 @@ class Schedule:
         self.at_start = section.flag("at_start", True)
         self.every_s = section.number("every_h", 2, "0", "8760", "24") * 36
         self.retry_s = section.number("retry_h", 2, "0.1", "168", "1") * 36
+        self.max_change_per_mille = section.number("max_change_percent", 1, "0.5", "1000", "10")
         self.agreeing_runs = section.integer("agreeing_runs", 2, 10, 2)
         self.most_runs = section.integer(
             "most_runs", self.agreeing_runs, 20, self.agreeing_runs + 3
@@ -84,6 +85,8 @@ class Method:
         self.standard = root.choice("standard", ("gpa2261",))
         self.cycle_ms = root.number("cycle_s", 3, "10", "7200")
         self.run_ms = root.number("run_s", 3, "5", _seconds(min(self.cycle_ms, 3_600_000)))
+
+        self.flush_ms = root.number("flush_s", 3, "0", "86400", _seconds(self.run_ms))
 
         self.streams = [
             Stream(number + 1, part.text("name"), self.claim_valve(part, "valve"))

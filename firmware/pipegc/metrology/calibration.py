@@ -55,6 +55,20 @@ def disagreement(standard: Gas, runs: list[dict[str, int]]) -> str | None:
     return None
 
 
+def excessive_change(
+    old: dict[str, Response], new: dict[str, Response], most_per_mille: int
+) -> str | None:
+    """Runs that agree prove nothing if the cylinder is not the one on the certificate."""
+    for name, response in new.items():
+        if name in old:
+            change = old[name].amount_of(response.area) - response.amount_ppb
+            allowed = response.amount_ppb * most_per_mille // 1000
+            if abs(change) > max(allowed, gpa2261_repeatability_ppb(name, response.amount_ppb)):
+                percent = Decimal(divide(1000 * change, response.amount_ppb), 1)
+                return f"the response to {name} changed by {percent} % since the last calibration"
+    return None
+
+
 class Series:
     """Runs of the standard, until enough in a row agree or too many have been tried."""
 

@@ -7,6 +7,7 @@ from pipegc.jsontext import record
 from pipegc.metrology.components import canonical
 
 FORMAT = 1
+CERTIFICATE_FILE = "certificate.json"
 WHOLE_PPB = 1_000_000_000  # 100 mol %, which still fits the board's small integers
 PERCENT_PLACES = 7  # mol % to this many places is ppb
 PERCENT_PPB = WHOLE_PPB // 100

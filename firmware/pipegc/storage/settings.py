@@ -4,6 +4,7 @@ import os
 
 from pipegc.config import MAX_FILE_BYTES
 from pipegc.errors import InputError
+from pipegc.metrology.gas import CERTIFICATE_FILE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
 
 BOARD = "board.json"
 METHOD = "method.json"
-CERTIFICATE = "certificate.json"
+CERTIFICATE = CERTIFICATE_FILE
 ACCEPTED = ".accepted"
 
 
