@@ -21,6 +21,9 @@ bench: .venv/.developer
 	$(BIN)/pipegc bench speed
 	$(BIN)/pipegc bench shapes
 	$(BIN)/pipegc bench analyzer
+	$(BIN)/pipegc bench methods
+	$(BIN)/pipegc bench linearity
+	$(BIN)/pipegc bench coverage
 
 wheel: .venv/.developer
 	$(BIN)/python -m build --wheel

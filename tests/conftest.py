@@ -1,3 +1,4 @@
+import itertools
 import os
 from contextlib import ExitStack
 from pathlib import Path
@@ -9,6 +10,7 @@ from pipegc_sim.cpython import Simulation
 from pipegc_tools import cli
 from pipegc_tools.station import Choices, set_up
 from support.bench import Bench, Outcome
+from support.files import write_csv
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -42,3 +44,15 @@ def pipegc(capsys):
         return Outcome(status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def csv_file(tmp_path):
+    """Saves lines, or rows of cells, under a header."""
+    numbers = itertools.count()
+
+    def save(header, rows):
+        cells = [row.split(",") if isinstance(row, str) else row for row in rows]
+        return write_csv(tmp_path / f"table{next(numbers)}.csv", header, cells)
+
+    return save

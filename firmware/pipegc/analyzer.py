@@ -1,14 +1,18 @@
 """What the analyzer knows and has been asked to do: the state that its tasks share."""
 
-from pipegc.health import flags as flag
+from pipegc.calibrator import Calibration, Calibrator
 from pipegc.health.alarms import CALIBRATION_FAILED, RESULT_INVALID, SETTINGS_REFUSED, Alarms
-from pipegc.jsontext import record
-from pipegc.methods.method import Method, Stream
-from pipegc.metrology.calibration import Response, Series, excessive_change
-from pipegc.metrology.components import HEXANES_PLUS
+from pipegc.methods.method import Method
+from pipegc.methods.sampling import BLANK, DAILY, LEVEL, VALIDATION, Stream
 from pipegc.metrology.gas import CERTIFICATE_FILE, Gas
+from pipegc.metrology.quantitation import Quantitation
 from pipegc.result import Result
 from pipegc.run import Run
+from pipegc.standing import check_calibration, check_sensitivity
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pipegc.metrology.recipe import Key
 
 
 class Analysis:
@@ -25,79 +29,78 @@ class Analyzer:
     def __init__(self) -> None:
         self.alarms = Alarms()
         self.method: Method | None = None
-        self.certificate: Gas | None = None
+        self.certificate: dict[str, Gas] | None = None  # by valve
         self.state = "starting"
         self.running = True  # False once told to stop
         self.current: Run | None = None  # in progress
-        self.last_run: Run | None = None  # of a sample or of the calibration gas
+        self.last_run: Run | None = None  # of any gas
         self.analyses = 0
         self.latest: Analysis | None = None
         self.latest_by_stream: dict[int, Analysis] = {}
         self.good_by_stream: dict[int, Analysis] = {}
-        self.responses: dict[str, Response] = {}
-        self.calibrations = 0
-        self.calibrated_ms: int | None = None
+        self.calibration = Calibration({})
         self.calibration_due_ms: int | None = None
-        self._calibration_failure: str | None = None
-        self._series: Series | None = None
+        self._calibrations = 0
+        self._calibrator: Calibrator | None = None
+        self._roles: list[str] = []
+        self._blank_ms: int | None = None
         self._comparable = False  # the factors are from this method and this certificate
-        self._doubt: str | None = None  # why the certificate behind the factors may be wrong
         self._turn = 0
 
-    def adopt(self, method: Method, certificate: Gas | None, now_ms: int) -> None:
+    def adopt(self, method: Method, certificate: dict[str, Gas] | None, now_ms: int) -> None:
         """Take new settings. Factors go with the method that made them."""
         changed = method is not self.method
+        if not changed and certificate is self.certificate:
+            return
         if changed:
-            self.responses, self._doubt = record(), None
-            for detector in method.detectors.values():
-                self.responses.update(detector.stored_responses)
-            self.calibrated_ms = self.calibration_due_ms = self._calibration_failure = None
+            self.calibration = Calibration(method.stored_responses)
+            self.calibration_due_ms = self._blank_ms = None
             self.alarms.clear(CALIBRATION_FAILED)
             self.alarms.clear(RESULT_INVALID)
             self._turn = 0
-        renewed = changed or certificate is not self.certificate
-        if renewed:
-            self._comparable = False
+        self.method, self.certificate, self._comparable = method, certificate, False
         schedule = method.schedule
-        if schedule and renewed:
-            if schedule.at_start or not changed:
-                self.calibration_due_ms = now_ms
-            elif schedule.every_s:
-                self.calibration_due_ms = now_ms + 1000 * schedule.every_s
-        self.method, self.certificate = method, certificate
-        if renewed and self._series:  # begin it afresh, by the new settings
-            self._series = None
-            self.begin_calibration()
+        if schedule and (schedule.at_start or not changed):
+            self.calibration_due_ms = now_ms
+        elif schedule and schedule.every_s:
+            self.calibration_due_ms = now_ms + 1000 * schedule.every_s
+        if self._calibrator:  # begin it afresh, by the new settings
+            self._calibrator = None
+            self.begin_calibration(now_ms)
 
     @property
     def calibrating(self) -> bool:
-        return self._series is not None
+        return self._calibrator is not None
 
-    def begin_calibration(self) -> bool:
+    def begin_calibration(self, now_ms: int, with_levels: bool = False) -> bool:
         """False if there is no calibration gas to run."""
-        schedule = self.method.schedule if self.method else None
-        if schedule and self.certificate and not self._series:
-            self._series = Series(self.certificate, schedule.agreeing_runs, schedule.most_runs)
+        method = self.method
+        if with_levels and LEVEL not in self._roles:
+            self._calibrator = None
+        if method and method.schedule and self.certificate and not self._calibrator:
+            schedule, blank_ms = method.schedule, self._blank_ms
+            blank_due = blank_ms is None or now_ms - blank_ms >= 1000 * schedule.blank_every_s
+            self._roles = [BLANK] if blank_due else []
+            self._roles += [LEVEL] if with_levels or not self._comparable else []
+            self._roles += [DAILY, VALIDATION]
+            self._calibrator = Calibrator(method, schedule, self.certificate, self._roles)
         return self.calibrating
 
     def abandon_calibration(self) -> None:
-        self._series = None
+        self._calibrator = None
 
     def next_stream(self, method: Method, now_ms: int) -> Stream | None:
         """What to inject next; None if nothing is wanted.
 
-        During a run this is a forecast, so that the next sample can purge meanwhile.
+        During a run this is a forecast, so that the next gas can purge meanwhile.
         """
         due_ms = self.calibration_due_ms
         if self.running and due_ms is not None and now_ms >= due_ms:
-            self.begin_calibration()
+            self.begin_calibration(now_ms)
         current = self.current.stream if self.current else None
-        if self._series and method.schedule:
-            last_of_series = current is method.schedule.gas and self._series.runs_needed == 1
-            if not last_of_series:
-                return method.schedule.gas
-        if not self.running:
-            return None
+        gas = self._calibrator.next_gas(current) if self._calibrator else None
+        if gas or not self.running:
+            return gas
         ahead = 1 if current and current.number else 0
         return method.streams[(self._turn + ahead) % len(method.streams)]
 
@@ -107,30 +110,36 @@ class Analyzer:
         times_ms = [run.injected_ms + event.at_ms for event in run.method.events] if run else []
         return min([time_ms for time_ms in times_ms if time_ms >= now_ms], default=None)
 
-    def measured_in(self, run: Run) -> list[str]:
-        """The components whose peaks will be accounted for."""
-        if not run.stream.number or not self.responses:
-            return run.method.components
-        from_pentanes = "isopentane" in self.responses or "n-pentane" in self.responses
-        return list(self.responses) + ([HEXANES_PLUS] if from_pentanes else [])
+    def measured_in(self, run: Run) -> "list[Key]":
+        """The peaks that will be accounted for."""
+        recipe, responses = run.method.recipe, self.calibration.responses
+        if not run.stream.number or not responses:
+            return list(recipe.quantities)
+        quantitation = Quantitation(recipe, None, responses)
+        return [
+            q.key for q in recipe.used if q.name == recipe.by_difference or quantitation.amount(q)
+        ]
 
     def conclude(self, run: Run, now_ms: int) -> None:
         if run.stream.number:
             self._publish(run)
-        elif self._series:
-            self._calibrate(run, self._series, now_ms)
+        elif self._calibrator:
+            self._calibrator.add(run)
+            if self._calibrator.finished:
+                self._finish_calibration(self._calibrator, run.method, now_ms)
         self.last_run = run
         self.current = None
 
     def _publish(self, run: Run) -> None:
-        if self._calibration_failure:
-            run.flags.add(flag.CALIBRATION_FAILED, self._calibration_failure)
-        if self._doubt:
-            run.flags.add(flag.CERTIFICATE_REFUSED, self._doubt)
-        result = Result(run.areas, self.responses, run.flags, run.method.total_ppb)
+        method, calibration = run.method, self.calibration
+        check_calibration(run, calibration, self.alarms.cause(CALIBRATION_FAILED, "calibration"))
+        result = Result(
+            method.recipe, method.contract, run.readings, calibration.responses, run.flags
+        )
+        check_sensitivity(run, result)
         self.analyses += 1
         self._turn = run.stream.number
-        self.latest = Analysis(self.analyses, run, result, self.calibrations)
+        self.latest = Analysis(self.analyses, run, result, calibration.number)
         self.latest_by_stream[run.stream.number] = self.latest
         if result.valid:
             self.good_by_stream[run.stream.number] = self.latest
@@ -138,30 +147,21 @@ class Analyzer:
             RESULT_INVALID, f"stream {run.stream.number}", ", ".join(run.flags.reasons_invalid)
         )
 
-    def _calibrate(self, run: Run, series: Series, now_ms: int) -> None:
-        reasons = run.flags.reasons_invalid
-        if reasons:
-            series.spoil(f"{reasons[0]} ({run.flags.detail(reasons[0])})")
-        else:
-            series.add(run.areas)
-        schedule = run.method.schedule
-        if not series.finished or not schedule:
+    def _finish_calibration(self, calibrator: Calibrator, method: Method, now_ms: int) -> None:
+        self._calibrator = None
+        made = calibrator.outcome(self.calibration, self._comparable)
+        self.alarms.set(CALIBRATION_FAILED, "calibration", calibrator.failure)
+        if not method.schedule:
             return
-        self._series = None
-        wait_s = schedule.retry_s
-        failure = None if series.responses else series.objection
-        if series.responses and self._comparable:
-            failure = excessive_change(
-                self.responses, series.responses, schedule.max_change_per_mille
-            )
-        self._calibration_failure = failure
-        if series.responses and not failure:
-            self.responses = series.responses
-            self.calibrations += 1
-            self.calibrated_ms = now_ms
-            self._comparable = True
-            # Whoever edited the certificate had probably changed the cylinder too.
-            self._doubt = self.alarms.cause(SETTINGS_REFUSED, CERTIFICATE_FILE)
-            wait_s = schedule.every_s
-        self.calibration_due_ms = now_ms + 1000 * wait_s if wait_s else None
-        self.alarms.set(CALIBRATION_FAILED, schedule.gas.name, self._calibration_failure)
+        if not made:
+            self.calibration_due_ms = now_ms + 1000 * method.schedule.retry_s
+            return
+        self._calibrations += 1
+        made.number, made.made_ms = self._calibrations, now_ms
+        # Whoever edited the certificate had probably changed the cylinder too.
+        made.doubt = self.alarms.cause(SETTINGS_REFUSED, CERTIFICATE_FILE)
+        self.calibration, self._comparable = made, True
+        if BLANK in self._roles:
+            self._blank_ms = now_ms
+        every_ms = 1000 * method.schedule.every_s
+        self.calibration_due_ms = now_ms + every_ms if every_ms else None

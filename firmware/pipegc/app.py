@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 _CONSOLE = "console"
 _POLL_MS = 500
+_OVERHEAT_C = 30
 
 
 class App:
@@ -34,7 +35,7 @@ class App:
         if not wiring:
             raise InputError(f"{settings.BOARD}: {refusal}")
         self.board = Board(wiring)
-        self.channels = {name: Channel(chip) for name, chip in self.board.converters.items()}
+        self.channels: dict[str, Channel] = {}
         self.clock = Clock()
         self.analyzer = Analyzer()
         self.analyzer.alarms.set(SETTINGS_REFUSED, settings.BOARD, refusal)
@@ -123,12 +124,18 @@ class App:
     def _build_control(self, method: Method) -> None:
         board, alarms = self.board, self.analyzer.alarms
         tripped = [source for name, source, _ in alarms.active if name == HEATER_TRIPPED]
+        for name in method.detectors:
+            self.channels[name] = self.channels.get(name) or Channel(board.converters[name])
         self.ovens = record()
         for name, zone in method.zones.items():
-            parts = board.thermometers[name], board.heaters[name]
-            self.ovens[name] = Oven(zone, parts[0], parts[1], self.clock)
-            limits_c = (zone.setpoint_c, board.wiring.zones[name].max_c)
-            self._guards[name] = Guard(name, limits_c, parts[0], parts[1], alarms)
+            self.ovens[name] = Oven(name, zone, board, self.clock)
+            limits_c = (
+                zone.hottest_c,
+                min(zone.hottest_c + _OVERHEAT_C, board.wiring.zones[name].max_c),
+            )
+            self._guards[name] = Guard(
+                name, limits_c, board.thermometers[name], board.heaters[name], alarms
+            )
             self._guards[name].tripped = name in tripped  # only `start` clears a trip
         self._sequencer = Sequencer(
             method, self.analyzer, board, self.channels, self.ovens, self.clock

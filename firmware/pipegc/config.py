@@ -83,6 +83,13 @@ class Section:
                 return choice
         raise self.error(key, f"{_shown(value)} is not one of {listed(choices)}")
 
+    def choices(self, key: str, choices: list[str]) -> list[str]:
+        """Some of the choices; all of them if the key is left out."""
+        items = self._list(key, len(choices), choices)
+        if not items or any([item not in choices for item in items]):
+            raise self.error(key, f"must list some of {listed(choices)}")
+        return items
+
     def section(self, key: str, optional: bool = False) -> "Section":
         return self._child(self._get(key, {} if optional else None), self.place(key))
 

@@ -72,6 +72,17 @@ class Decimal:
         places = len(fraction) - (int(exponent) if marker else 0)
         return Decimal(value, places) if places >= 0 else Decimal(value * 10**-places)
 
+    @staticmethod
+    def of(value: float, places: int) -> "Decimal":
+        return Decimal(round(value * 10**places), places)
+
+    def approximate(self) -> float:
+        return self.digits / float(10**self.places)
+
+    def significant(self, figures: int) -> "Decimal":
+        places = self.places - max(0, len(str(abs(self.digits))) - figures)
+        return Decimal(self.scaled(max(0, places)), max(0, places))
+
     def scaled(self, places: int) -> int:
         """The value times 10**places, rounded."""
         return divide(self.digits * 10**places, 10**self.places)

@@ -19,7 +19,7 @@ _WORDS = (("true", True), ("false", False), ("null", None))
 _ESCAPES = {'"': '"', "\\": "\\", "/": "/", "b": "\b", "f": "\f", "n": "\n", "r": "\r", "t": "\t"}
 
 
-def record(*pairs: "tuple[str, Any]") -> "dict[str, Any]":
+def record(*pairs: "tuple[Any, Any]") -> "dict[Any, Any]":
     """A dictionary that keeps its order on MicroPython too."""
     return OrderedDict(pairs)
 

@@ -1,44 +1,69 @@
 """An analysis: composition and properties, valid or with the reasons why not."""
 
 from pipegc.errors import InputError
-from pipegc.fixed import Decimal
 from pipegc.health import flags as flag
+from pipegc.health import gas_checks
 from pipegc.health.flags import Flags
-from pipegc.metrology.calibration import Response
-from pipegc.metrology.composition import compose
-from pipegc.metrology.gas import PERCENT_PPB, percent
-from pipegc.properties.gpa2172 import dry_properties
+from pipegc.jsontext import record
+from pipegc.metrology.composition import Composition
+from pipegc.metrology.recipe import Reading, Recipe
+from pipegc.metrology.response import Response
+from pipegc.properties import billing, gpa2145
+from pipegc.properties.billing import Contract
+from pipegc.properties.groups import expand
 
-TOTAL_LIMITS_PPB = (99 * PERCENT_PPB, 101 * PERCENT_PPB)  # GPA 2261 note 14
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from pipegc.metrology.recipe import Key
+
+_UNCERTAIN = ("gross_cv_volume", "relative_density", "gross_wobbe")
 
 
 class Result:
     def __init__(
         self,
-        areas: dict[str, int],
-        responses: dict[str, Response],
+        recipe: Recipe,
+        contract: Contract,
+        readings: "dict[Key, Reading]",
+        responses: "dict[Key, Response]",
         flags: Flags,
-        total_limits_ppb: tuple[int, int] = TOTAL_LIMITS_PPB,
     ) -> None:
         self.flags = flags
-        self.composition = compose(areas, responses)
-        self.properties: dict[str, Decimal] = {}
+        self.standard = recipe.standard
+        self.composition = composition = Composition(recipe, readings, responses)
+        self.properties: dict[str, Any] = record()
         if not responses:
             flags.add(flag.NO_CALIBRATION, "there are no response factors")
             return
-        total, (low, high) = self.composition.total_ppb, total_limits_ppb
-        if not low <= total <= high:
-            limits = f"{percent(low)} to {percent(high)}"
-            flags.add(flag.RAW_TOTAL, f"{percent(total).text(3)} % is outside {limits}")
-        if not total:
+        gas_checks.check_total(composition, recipe, flags)
+        if not composition.measured_ppb:
             if flag.NO_PEAKS not in flags.names:
                 flags.add(flag.NO_PEAKS, "no calibrated component has a peak")
             return
-        try:
-            self.properties = dry_properties(self.composition.normalized_ppb)
-        except InputError as error:
-            flags.add(flag.NO_CONSTANTS, str(error))
+        gas_checks.check_amounts(composition, recipe, responses, flags)
+        if not recipe.partial:
+            self._add_properties(contract)
 
     @property
     def valid(self) -> bool:
         return not self.flags.reasons_invalid
+
+    def _add_properties(self, contract: Contract) -> None:
+        amounts, budget = self.composition.normalized_ppb, self.composition.budget
+        try:
+            by_iso = billing.iso_properties(amounts, contract, budget, _UNCERTAIN)
+            self.properties.update(billing.gpa_properties(amounts, contract, budget, borrow=True))
+        except InputError as error:
+            self.flags.add(flag.NO_PROPERTIES, str(error))
+            return
+        self.properties.update(by_iso)
+        for name in expand(amounts, contract.splits):
+            if name not in gpa2145.CONSTANTS and not self.standard.billed_by_iso:
+                self.flags.add(flag.BORROWED_CONSTANTS, f"{name} has ISO 6976's, not GPA 2145's")
+        if contract.line:
+            try:
+                self.properties["line"] = billing.line_properties(amounts, contract, contract.line)
+            except InputError as error:
+                self.flags.add(flag.NO_LINE_PROPERTIES, str(error))

@@ -1,11 +1,23 @@
 """One injection: what was seen, and what is doubtful about it."""
 
+from math import sqrt
+
+from pipegc.chromatogram import peak as mark
 from pipegc.chromatogram.identify import Identifier
 from pipegc.chromatogram.peak import Peak, PeakTable
 from pipegc.health import peak_checks
 from pipegc.health.flags import Flags
 from pipegc.jsontext import record
-from pipegc.methods.method import Method, Stream
+from pipegc.methods.method import Method
+from pipegc.methods.sampling import BLANK, Stream
+from pipegc.metrology.recipe import NEVER, Reading
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pipegc.metrology.recipe import Key
+
+# Estimates of what noise does not explain, as relative standard uncertainties of an area
+_U_ANY_PEAK, _U_SMALLER_OF_FUSED = 3e-4, 2e-3
 
 
 class Run:
@@ -16,28 +28,50 @@ class Run:
         self.flags = Flags(method.invalidating)
         self.tables: dict[str, PeakTable] = record()  # by detector
         self.pressures_pa: dict[str, int] = record()  # just before the sample was shut off
+        self.carrier_range_pa: tuple[int, int] | None = None
+
+    @property
+    def carrier_pa(self) -> int | None:
+        return sum(self.carrier_range_pa) // 2 if self.carrier_range_pa else None
 
     def add_table(
-        self, detector: str, table: PeakTable, identifier: Identifier, measured: list[str]
+        self, detector: str, table: PeakTable, identifier: Identifier, measured: "list[Key]"
     ) -> None:
-        """Name a detector's peaks and check them. `measured` are the components that count."""
+        """Name a detector's peaks and check them. `measured` are those with a response."""
         self.tables[detector] = table
         centres_us = identifier.name_peaks(table.peaks)
-        named = [peak for peak in table.peaks if peak.name]
+        if self.stream.role == BLANK:
+            return
+        quantities = self.method.recipe.quantities
+        used = [w.name for w in identifier.windows if quantities[(detector, w.name)].use != NEVER]
+        counted = [peak for peak in table.peaks if peak.name in used]
         switches_us = [1000 * event.at_ms for event in self.method.events]
-        peak_checks.check_shapes(table, named, self.flags)
-        peak_checks.check_valve_times(named, switches_us, self.flags)
-        windows = list(zip(identifier.windows, centres_us))
-        peak_checks.check_naming(
-            table.peaks, windows, self.method.unknown_ppm, measured, self.flags
-        )
+        peak_checks.check_shapes(table, counted, self.flags)
+        peak_checks.check_valve_times(counted, switches_us, self.flags)
+        peak_checks.check_separation(counted, table.peaks, self.method.recipe.standard, self.flags)
+        known = [
+            w.name
+            for w in identifier.windows
+            if w.name not in used or (detector, w.name) in measured
+        ]
+        windows = [pair for pair in zip(identifier.windows, centres_us) if pair[0].name in used]
+        limits_ppm = self.method.detectors[detector].unknown_ppm
+        peak_checks.check_naming(table.peaks, windows, limits_ppm, known, self.flags)
 
     @property
     def peaks(self) -> list[Peak]:
         return [peak for table in self.tables.values() for peak in table.peaks]
 
     @property
-    def areas(self) -> dict[str, int]:
-        """By component, in the method's order; zero where there was no peak."""
-        found = {peak.name: abs(peak.area) for peak in self.peaks}
-        return record(*[(name, found.get(name, 0)) for name in self.method.components])
+    def readings(self) -> "dict[Key, Reading]":
+        readings = {}
+        for detector, table in self.tables.items():
+            largest = max([0] + [abs(peak.area) for peak in table.peaks])
+            for peak in table.peaks:
+                if peak.name:
+                    area = abs(peak.area)
+                    shared = mark.FUSED in peak.marks and area < largest
+                    unexplained = _U_SMALLER_OF_FUSED if shared else _U_ANY_PEAK
+                    uncertainty = sqrt((peak.area_noise / area) ** 2 + unexplained**2)
+                    readings[(detector, peak.name)] = Reading(area, abs(peak.height), uncertainty)
+        return readings

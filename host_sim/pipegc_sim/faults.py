@@ -34,7 +34,12 @@ def _adc_dead(rig: "Rig") -> None:
     rig.adc.powered = False
 
 
+def _oversize_loop(rig: "Rig") -> None:
+    rig.plant.overload = 5.0
+
+
 FAULTS = {
+    "oversize-loop": _oversize_loop,
     "carrier-low": _carrier_low,
     "sample-blocked": _sample_blocked,
     "heater-stuck-on": _heater_stuck_on,
@@ -46,3 +51,5 @@ FAULTS = {
 
 # These begin while their run's sample purges; the others as it is shut off.
 BEFORE_INJECTION = ["sample-blocked"]
+# These are built in, and so are there from power-up unless a run is named.
+FROM_THE_START = ["oversize-loop"]

@@ -15,6 +15,7 @@ _MEAN_COLLECTION_GAP_S = 4.0
 
 class SpiDevice:
     modes: tuple[int, ...] = ()
+    selected = True
 
     def exchange(self, byte: int) -> int | None:
         """None if the device leaves MISO floating."""

@@ -4,8 +4,9 @@ from pipegc_sim.chips.ads1220 import Ads1220
 from pipegc_sim.chips.max31865 import Max31865
 from pipegc_sim.chips.tpic6b595 import Tpic6b595Chain
 from pipegc_sim.mcu import Mcu
+from pipegc_sim.plant.arrangements import ARRANGEMENTS
 from pipegc_sim.plant.detector import HUM_UV
-from pipegc_sim.plant.plant import STEP_S, Plant
+from pipegc_sim.plant.plant import Plant
 from pipegc_sim.plant.replay import Replay
 from pipegc_sim.rng import Random
 from pipegc_sim.scenario import Scenario
@@ -15,6 +16,7 @@ from pipegc_sim.timeline import Timeline
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Any
 
 
 class Rig:
@@ -24,50 +26,72 @@ class Rig:
         self.timeline = Timeline()
         self.mcu = mcu = Mcu(self.timeline, seed)
         self.usb = UsbPort()
-        self.plant = plant = Plant(self.timeline, seed, scenario.ambient_c, scenario.gases)
+        arrangement = ARRANGEMENTS[scenario.arrangement]()
+        self.plant = plant = Plant(
+            self.timeline, arrangement, seed, scenario.ambient_c, scenario.gases
+        )
         if scenario.replay:
             plant.replay = Replay(*scenario.replay)
 
-        tcd = board["detectors"]["tcd"]
-        hum = (0.0 if scenario.replay else HUM_UV, board["mains_hz"] + 0.02)
-        self.adc = Ads1220(
-            mcu, (tcd["cs"], tcd["drdy"]), plant.detector_uv, hum, Random(seed, "adc")
-        )
-        mcu.buses[board["detector_bus"]["spi"]].append(self.adc)
-
-        self._zone = board["zones"]["oven"]
-        rtd, solenoids = self._zone["rtd"], board["solenoids"]
-        resistors_ohm = (rtd["nominal_ohm"], rtd["reference_ohm"])
-        self.rtd = Max31865(
-            mcu, rtd["cs"], resistors_ohm, lambda: plant.oven.sensor_c, Random(seed, "rtd")
-        )
+        adcs = {name: self._fit_adc(name) for name in arrangement.trains}
+        rtds = {name: self._fit_rtd(name) for name in arrangement.zones}
+        self.adc, self.rtd = adcs["tcd"], rtds["oven"]  # those that faults befall
+        solenoids = board["solenoids"]
         self._outputs = sorted(solenoids["outputs"].items())
         self.chain = Tpic6b595Chain(
             mcu, (solenoids["latch"], solenoids["enable"]), solenoids["registers"], self._on_outputs
         )
-        mcu.buses[board["shared_bus"]["spi"]].extend([self.rtd, self.chain])
+        mcu.buses[board["shared_bus"]["spi"]].append(self.chain)
 
-        self._fit_transmitter("carrier", lambda: plant.carrier_kpa)
-        self._fit_transmitter("sample", lambda: plant.sample_kpa)
-        self._fit_transmitter("barometer", lambda: plant.barometer_kpa)
-        self.timeline.every(
-            int(STEP_S * 1e6), lambda: plant.step(self.heater_drive, self.relay_closed)
-        )
+        pressures = board.get("pressures", {})
+        self._fit_transmitter(pressures.get("carrier"), "kpa", lambda: plant.carrier_kpa)
+        self._fit_transmitter(pressures.get("sample"), "kpa", lambda: plant.sample_kpa)
+        self._fit_transmitter(pressures.get("barometer"), "kpa", lambda: plant.barometer_kpa)
+        self._fit_transmitter(board.get("supply"), "percent", lambda: 100 * plant.supply)
+        self.timeline.every(int(plant.step_s * 1e6), lambda: plant.step(self.drives))
+
+    def drives(self, zone: str) -> tuple[float, float, bool]:
+        """Of the zone's heater, cooler and relay."""
+        pins, power = self.scenario.board["zones"][zone], self.mcu.power
+        return power(pins["heater"]), power(pins.get("cooler", -1)), bool(power(pins["cutout"]))
 
     @property
     def heater_drive(self) -> float:
-        return self.mcu.power(self._zone["heater"])
+        return self.drives("oven")[0]
 
     @property
     def relay_closed(self) -> bool:
-        return bool(self.mcu.power(self._zone["cutout"]))
+        return self.drives("oven")[2]
+
+    def _fit_adc(self, name: str) -> Ads1220:
+        board, plant = self.scenario.board, self.plant
+        pins = board["detectors"][name]
+        adc = Ads1220(
+            self.mcu,
+            (pins["cs"], pins["drdy"]),
+            lambda start_s, end_s: plant.detector_uv(name, start_s, end_s),
+            (0.0 if plant.replay else HUM_UV, board["mains_hz"] + 0.02),
+            Random(self.scenario.seed, "adc " + name),
+        )
+        self.mcu.buses[board["detector_bus"]["spi"]].append(adc)
+        return adc
+
+    def _fit_rtd(self, zone: str) -> Max31865:
+        board, oven = self.scenario.board, self.plant.ovens[zone]
+        fitted = board["zones"][zone]["rtd"]
+        resistors_ohm = (fitted["nominal_ohm"], fitted["reference_ohm"])
+        random = Random(self.scenario.seed, "rtd " + zone)
+        rtd = Max31865(self.mcu, fitted["cs"], resistors_ohm, lambda: oven.sensor_c, random)
+        self.mcu.buses[board["shared_bus"]["spi"]].append(rtd)
+        return rtd
 
     def _on_outputs(self, bits: int) -> None:
         for valve, output in self._outputs:
             self.plant.command(valve, bool(bits >> output & 1))
 
-    def _fit_transmitter(self, name: str, kpa: "Callable[[], float]") -> None:
-        fitted = self.scenario.board.get("pressures", {}).get(name)
+    def _fit_transmitter(
+        self, fitted: "dict[str, Any] | None", unit: str, read: "Callable[[], float]"
+    ) -> None:
         if fitted:
-            zero, full = fitted["kpa_at_zero"], fitted["kpa_at_full_scale"]
-            self.mcu.analog[fitted["pin"]] = lambda: (kpa() - zero) / (full - zero)
+            zero, full = fitted[unit + "_at_zero"], fitted[unit + "_at_full_scale"]
+            self.mcu.analog[fitted["pin"]] = lambda: (read() - zero) / (full - zero)

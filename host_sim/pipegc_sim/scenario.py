@@ -15,7 +15,8 @@ class Scenario:
         self.seed = 1
         self.ambient_c = 20.0
         self.streams = [PIPELINE]
-        self.standard = STANDARD
+        self.arrangement = "c6-plus"
+        self.cylinders = {"calibration_gas": STANDARD}  # by valve
         self.faults: list[tuple[str, int]] = []  # each from a sample run on; 0 is from power-up
         self.replay: tuple[float, float, list[float]] | None = None  # start s, period s, uV
         for name, choice in choices.items():
@@ -27,5 +28,5 @@ class Scenario:
     def gases(self) -> dict[str, dict[str, float]]:
         """By the valve that admits each."""
         gases = {f"stream_{number + 1}": gas for number, gas in enumerate(self.streams)}
-        gases["calibration_gas"] = self.standard
+        gases.update(self.cylinders)
         return gases

@@ -91,20 +91,19 @@ def _machine(mcu: Mcu) -> Module:  # noqa: C901 - five small classes that share 
             self._devices = [d for d in mcu.buses[bus] if 2 * polarity + phase in d.modes]
 
         def write(self, data: bytes) -> None:
-            for byte in data:
-                self._exchange(byte)
+            self._exchange(data)
 
         def readinto(self, buffer: bytearray, write: int = 0) -> None:
-            for index in range(len(buffer)):
-                buffer[index] = self._exchange(write)
+            buffer[:] = self._exchange(bytes([write] * len(buffer)))
 
-        def _exchange(self, byte: int) -> int:
-            line = 0xFF  # floating
+        def _exchange(self, sent: bytes) -> bytearray:
+            received = bytearray(b"\xff" * len(sent))  # floating
             for device in self._devices:
-                reply = device.exchange(byte)
-                if reply is not None:
-                    line &= reply
-            return line
+                for index in range(len(sent) if device.selected else 0):
+                    reply = device.exchange(sent[index])
+                    if reply is not None:
+                        received[index] &= reply
+            return received
 
     class PWM:
         def __init__(self, pin: Pin, freq: int, duty_u16: int) -> None:

@@ -46,7 +46,7 @@ def test_the_guard_cuts_the_heat_and_says_why(power_up, fault, cause):
     assert cause in bench.alarms()["heater-tripped"]
     assert not bench.rig.relay_closed
     assert max(history) < 95
-    assert not bench.app.analyzer.responses
+    assert not bench.app.analyzer.calibration.responses
 
 
 def test_the_guard_does_not_trust_the_pid(power_up):

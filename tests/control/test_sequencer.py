@@ -52,7 +52,7 @@ def test_four_streams_take_turns_on_the_beat_without_carry_over(power_up):
 
 
 def test_too_short_a_purge_shows_the_previous_stream(power_up):
-    short = method_text(sample__purge_s=25, sample__resume_s=213)
+    short = method_text(sample__purge_s=25, sample__resume_s=213, sample__flow_ml_per_min=500)
     bench = power_up(gases=[GASES["lean"]], method_text=short)
     first, second = (bench.result()["composition"]["ethane"] for _ in range(2))
     assert first > second + 0.2  # the standard has twice the sample's
@@ -209,7 +209,8 @@ def test_an_interrupted_purge_is_flagged(power_up):
     bench.plant.sample_system.blocked = True
     bench.wait(215)
     bench.plant.sample_system.blocked = False
-    assert [bench.result()["flags"] for _ in range(3)] == [[], ["no-sample-flow"], []]
+    starved = ["no-sample-flow" in bench.result()["flags"] for _ in range(3)]
+    assert starved == [False, True, False]
 
 
 def test_another_cylinder_without_its_certificate_is_refused(power_up):

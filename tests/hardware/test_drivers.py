@@ -113,5 +113,5 @@ def test_heat_needs_permission_and_lapses_with_no_scheduler(bench):
 
 
 def test_pressures(bench):
-    assert bench.board.pressures["carrier"].read_pa() == pytest.approx(600_000, rel=0.002)
-    assert bench.board.pressures["barometer"].read_pa() == pytest.approx(101_325, rel=0.002)
+    assert bench.board.pressures["carrier"].read() == pytest.approx(600_000, rel=0.002)
+    assert bench.board.pressures["barometer"].read() == pytest.approx(101_325, rel=0.002)

@@ -5,7 +5,7 @@ import micropython
 from pipegc.chromatogram.trace import Trace
 from pipegc.control.acquisition import Recorder, Ring
 from pipegc.hardware import ads1220
-from pipegc.hardware.heater import Heater
+from pipegc.hardware.heater import Cutout, Heater
 
 FRAMES = (b"\x7f\xff\xfe", b"\x7f\xff\xff", b"\x80\x00\x00", b"\x80\x00\x02")
 WRAP = (1 << 30) - 1
@@ -35,7 +35,7 @@ def record_an_hour():
     wires, ring, recorder = Wires(), Ring(), Recorder(Trace(6144, 0x7FFFFF))
     ads1220.ticks_ms = lambda: wires.ticks
     ads1220.Ads1220(wires, wires, wires, 60).stream_into(ring)
-    heater = Heater(wires, wires)
+    heater = Heater(wires, wires, Cutout(wires), 7)
     heater.permit()
     heater.lease(1)
     recorder.begin(wires.ticks, 3_600_000, 11_123)

@@ -3,7 +3,7 @@
 import gc
 import json
 
-from pipegc import jsontext
+from pipegc import jsontext, preload  # noqa: F401
 from pipegc.analyzer import Analyzer
 from pipegc.chromatogram.identify import Identifier
 from pipegc.chromatogram.integrator import Settings, integrate_in_slices
@@ -41,7 +41,7 @@ def analyse(path):
         trace.set_time_axis(start_us, period_ns)
         run = Run(method, analyzer.next_stream(method, 0), 0)
         table = yield from integrate_in_slices(trace, Settings())
-        run.add_table("tcd", table, Identifier(detector.windows, 0), method.components)
+        run.add_table("tcd", table, Identifier(detector.windows, 0), analyzer.measured_in(run))
         analyzer.conclude(run, 0)
         for peak in table.peaks:
             print(peak.rt_us, peak.area, peak.height, peak.width_us, peak.start_us, peak.end_us)

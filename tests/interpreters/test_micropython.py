@@ -9,8 +9,10 @@ import numpy as np
 import pytest
 
 from pipegc_sim import layout
+from pipegc_sim.cpython import Simulation
 from pipegc_tools.interpreters import run_micropython
 from support import signals
+from support.files import method_text
 
 HERE = Path(__file__).parent
 SOURCES = sorted(layout.FIRMWARE.rglob("*.py"))
@@ -58,6 +60,30 @@ def test_the_same_integers_on_all_three_interpreters(power_up, tmp_path):
 def test_the_per_sample_path_allocates_nothing(tmp_path):
     shown = on_wasm(tmp_path, (HERE / "heap_locked.py").read_text(), "record_an_hour()")
     assert shown == ["True True 8388606 0"]
+
+
+def test_imports_nest_no_deeper_than_a_small_stack_allows(power_up, monkeypatch):
+    load, depths = Simulation.load, [0]
+
+    def counted(simulation, name):
+        depths.append(depths[-1] + 1)
+        module = load(simulation, name)
+        depths.append(depths[-1] - 1)
+        return module
+
+    monkeypatch.setattr(Simulation, "load", counted)
+    power_up().wait(1)
+    assert 2 < max(depths) <= 6
+
+
+def test_a_method_with_three_detectors_and_line_properties_on_the_unix_port(pipegc, tmp_path):
+    file = tmp_path / "method.json"
+    line = {"line": {"kelvin": 288.15, "kpa": 6000}}
+    file.write_text(method_text("gpa2261-sieve-polymer", properties=line))
+    (result,) = pipegc("sim", "--interpreter", "micropython", "--method", file, "--json").objects
+    assert (result["valid"], result["flags"]) == (True, [])
+    assert result["composition"] == pytest.approx(result["truth"], abs=0.05)
+    assert 0.8 < result["properties"]["line"]["Z"] < 0.9
 
 
 def test_the_whole_firmware_runs_on_the_unix_port(pipegc):

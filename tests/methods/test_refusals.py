@@ -105,7 +105,7 @@ def test_two_heaters_on_one_pwm_channel():
 )
 def test_a_bad_certificate(members, message):
     with pytest.raises(InputError, match=message):
-        parse_certificate(json.dumps({"format": 1} | members))
+        parse_certificate(json.dumps({"format": 1, "gases": {"calibration_gas": members}}))
 
 
 def paths(document, prefix=""):

@@ -1,55 +1,81 @@
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from pipegc.metrology.calibration import Series, disagreement, fit_through_zero
+from pipegc.errors import InputError
+from pipegc.metrology.calibration import Rules, Series
 from pipegc.metrology.gas import Gas
 from pipegc.metrology.precision import (
     d1945_repeatability_ppb,
     d1945_reproducibility_ppb,
     gpa2261_repeatability_ppb,
 )
+from pipegc.metrology.recipe import Quantity, Reading
+from pipegc.metrology.response import Curve, fit_through_zero
+from pipegc.metrology.standards import STANDARDS
 
 RUN = {"methane": 100_000, "isobutane": 10_000, "hexanes plus": 1000}
 
 
-@pytest.fixture
-def standard():
+def series_of(*changes, standard="gpa2261", most_runs=5, average=True):
     gas = Gas()
-    for name, ppb in (
-        ("methane", 994_700_000),
-        ("isobutane", 5_000_000),
-        ("hexanes plus", 300_000),
-    ):
+    for name, ppb in zip(RUN, (994_700_000, 5_000_000, 300_000)):
         gas.add(name, ppb)
-    return gas
+    rules = Rules(STANDARDS[standard], 2, most_runs, average)
+    series = Series(gas, [Quantity("tcd", name) for name in RUN], rules)
+    for change in changes:
+        assert not series.finished
+        series.add({("tcd", name): Reading(area) for name, area in (RUN | change).items()})
+    return series
 
 
 @pytest.mark.parametrize(
-    ("name", "agrees", "differs"),
-    [("methane", 100_490, 100_510), ("isobutane", 10_190, 10_210), ("hexanes plus", 1390, 1410)],
-    ids=["major: 0.5 %", "in GPA's range: 2 %", "outside it: 0.01 mol %"],
+    ("standard", "name", "agrees", "differs"),
+    [
+        ("gpa2261", "methane", 100_490, 100_510),  # major: 0.5 %
+        ("gpa2261", "isobutane", 10_190, 10_210),  # in GPA's range: 2 %
+        ("gpa2261", "hexanes plus", 1390, 1410),  # outside it: 0.01 mol %
+        ("d1945", "methane", 100_099, 100_102),  # 0.10 mol %
+        ("d1945", "isobutane", 10_820, 10_850),  # 0.04 mol %
+        ("iso6974", "methane", 100_099, 100_102),
+    ],
 )
 def test_agreement(standard, name, agrees, differs):
-    assert disagreement(standard, [RUN, RUN | {name: agrees}]) is None
-    assert name in disagreement(standard, [RUN, RUN | {name: differs}])
+    assert series_of({}, {name: agrees}, standard=standard).responses
+    refused = series_of({}, {name: differs}, standard=standard)
+    assert not refused.responses
+    assert name in refused.objection
 
 
-def test_factors_are_the_mean_of_the_runs_that_agree(standard):
-    series = Series(standard, 2, 5)
-    for methane in (90_000, 100_000, 100_200):
-        assert not series.finished
-        series.add(RUN | {"methane": methane})
+@pytest.mark.parametrize(("average", "area"), [(True, 100_100), (False, 100_200)])
+def test_factors_are_the_mean_or_the_last_of_the_runs_that_agree(average, area):
+    series = series_of(*({"methane": x} for x in (90_000, 100_000, 100_200)), average=average)
     assert series.finished
-    assert series.responses["methane"].amount_of(100_100) == 994_700_000
+    assert series.responses["tcd", "methane"].amount_of(area) == 994_700_000
 
 
-def test_a_spoilt_run_breaks_the_row(standard):
-    series = Series(standard, 2, 3)
-    series.add(RUN)
-    series.add(RUN | {"isobutane": 0})
+def test_a_spoilt_run_breaks_the_row():
+    series = series_of({}, {"isobutane": 0}, most_runs=3)
     assert series.finished  # one run is left, and two are needed
     assert series.responses is None
     assert "isobutane" in series.objection
+
+
+@given(st.integers(2, 3), st.floats(0, 0.1), st.floats(-0.02, 0.02), st.integers(10**5, 10**15))
+def test_a_curve_is_least_squares(order, bend, twist, largest):
+    t = np.array([0.2, 0.4, 0.5, 0.7, 1])
+    sizes = np.rint(t * largest)
+    amounts = np.rint(8e8 * t * (1 + bend * t + twist * t**3))
+    curve = Curve([(int(x), int(s)) for x, s in zip(amounts, sizes)], order)
+    fit = np.polyfit(sizes / largest, amounts / sizes, order - 1)
+    size = largest * 6 // 10
+    assert curve.amount_of(size) == pytest.approx(size * np.polyval(fit, size / largest), rel=1e-6)
+
+
+def test_a_curve_that_turns_over_is_refused():
+    with pytest.raises(InputError, match="does not rise"):
+        Curve([(900, 1000), (1000, 2000), (800, 3000)], 2)
 
 
 def test_the_line_through_zero_is_least_squares():

@@ -1,15 +1,24 @@
-import csv
-
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from pipegc.errors import InputError
-from pipegc.metrology.calibration import Response
 from pipegc.metrology.components import canonical
-from pipegc.metrology.composition import compose, normalize
-from pipegc.properties import gpa2145
-from pipegc.properties.gpa2172 import dry_properties
+from pipegc.metrology.composition import Composition, normalize
+from pipegc.metrology.recipe import Quantity, Reading, Recipe
+from pipegc.metrology.response import Response
+from pipegc.metrology.standards import STANDARDS
+from pipegc.metrology.uncertainty import Budget
+
+
+def compose(standard, areas, factors):
+    """`factors` are each a mol % and its area."""
+    recipe = Recipe(STANDARDS[standard])
+    recipe.quantities = {("", name): Quantity("", name) for name in areas | factors}
+    readings = {("", name): Reading(area) for name, area in areas.items()}
+    responses = {("", name): Response(round(x * 1e7), area) for name, (x, area) in factors.items()}
+    return Composition(recipe, readings, responses)
 
 
 @given(st.dictionaries(st.text(max_size=2), st.integers(1, 10**10), min_size=1, max_size=16))
@@ -21,14 +30,36 @@ def test_normalizing_totals_exactly_and_keeps_the_ratios(amounts):
 
 
 def test_hexanes_plus_in_a_sample_without_pentanes_uses_the_standards():
-    responses = {"isopentane": Response(3_000_000, 1000), "n-pentane": Response(2_000_000, 1000)}
-    found = compose({"hexanes plus": 500}, responses).unnormalized_ppb
+    factors = {"isopentane": (0.3, 1000), "n-pentane": (0.2, 1000)}
+    found = compose("gpa2261", {"hexanes plus": 500}, factors).unnormalized_ppb
     assert found["hexanes plus"] == round(500 * 2500 * 72 / 93.191)
 
 
+@pytest.mark.parametrize(
+    ("group", "mass"), [("hexanes", 86), ("heptanes plus", 98), ("hexanes plus", 92)]
+)
+def test_d1945s_groups_from_the_pentanes(group, mass):
+    factors = {"isopentane": (0.3, 1000), "n-pentane": (0.2, 1000)}
+    found = compose("d1945", {"isopentane": 2000, "n-pentane": 500, group: 400}, factors)
+    assert found.unnormalized_ppb[group] == round(400 * 72 / mass * 7_000_000 / 2500)
+
+
 def test_a_peak_without_a_factor_is_named():
-    found = compose({"methane": 5, "hexanes plus": 5, "ethane": 0}, {"methane": Response(1, 1)})
+    found = compose("gpa2261", {"methane": 5, "hexanes plus": 5, "ethane": 0}, {"methane": (1, 1)})
     assert found.uncalibrated == ["hexanes plus"]
+
+
+def test_an_uncertainty_through_normalizing_matches_monte_carlo():
+    amounts, relative = np.array([88, 7, 4, 1.0]), np.array([0.002, 0.01, 0.01, 0.03])
+    names, weights = "abcd", np.array([1, 1.75, 0, 3.2])
+    budget = Budget([{n: u * x / 100} for n, x, u in zip(names, amounts, relative)])
+    budget = budget.normalized({n: round(x * 1e7) for n, x in zip(names, amounts)}, 10**9)
+    draws = amounts * np.random.default_rng(1).normal(1, relative, (40_000, 4))
+    draws /= draws.sum(axis=1, keepdims=True)
+    assert [budget.deviation(n) for n in names] == pytest.approx(draws.std(axis=0), rel=0.02)
+    assert budget.variance(dict(zip(names, weights))) == pytest.approx(
+        (draws @ weights).var(), rel=0.03
+    )
 
 
 @pytest.mark.parametrize(
@@ -51,35 +82,3 @@ def test_spellings(spelling, name):
 def test_unknown_or_ambiguous_names_are_refused(spelling):
     with pytest.raises(InputError, match="not a known component"):
         canonical(spelling)
-
-
-def test_a_laboratory_report():
-    """A public report, at 14.65 and 14.73 psia; between them the figures are linear enough."""
-    names = ["N2", "CO2", "C1", "C2", "C3", "iC4", "nC4", "iC5", "nC5", "C6+"]
-    percents = [0.5329, 1.492, 81.2148, 10.5199, 3.7674, 0.4062, 1.0768, 0.2774, 0.4122, 0.3004]
-    found = dry_properties({canonical(n): round(x * 1e7) for n, x in zip(names, percents)})
-    at_14_696 = 1192.7331 + (1199.2677 - 1192.7331) * 0.046 / 0.08
-    assert float(str(found["gross_dry_real"])) == pytest.approx(at_14_696, abs=0.05)
-    assert float(str(found["relative_density_real"])) == pytest.approx(0.70286, abs=2e-5)
-    assert float(str(found["Z_dry"])) == pytest.approx(0.99675, abs=2e-5)
-
-
-def test_a_component_without_constants_is_not_dropped():
-    with pytest.raises(InputError, match="benzene"):
-        dry_properties({"methane": 999_000_000, "benzene": 1_000_000})
-
-
-def test_tables_match_their_sources(reference_data):
-    with (reference_data / "properties" / "gpa2145_components.csv").open() as file:
-        for row in csv.DictReader(file):
-            columns = (
-                ("gross_btu_per_ft3", 100),
-                ("b_per_sqrt_psia", 1e5),
-                ("ideal_relative_density", 1e5),
-            )
-            assert gpa2145.CONSTANTS[row["name"]] == tuple(
-                round(float(row[c]) * k) for c, k in columns
-            )
-    with (reference_data / "properties" / "iso6976_2016_components.csv").open() as file:
-        for row in csv.DictReader(file):
-            assert canonical(row["name"]) == row["name"]

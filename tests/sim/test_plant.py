@@ -5,10 +5,10 @@ import pytest
 from pytest import approx
 
 from pipegc_sim.mcu import TICKS_PERIOD, Mcu
-from pipegc_sim.plant.columns import eluted
+from pipegc_sim.plant.arrangements import ARRANGEMENTS
+from pipegc_sim.plant.band import Dose, eluted
 from pipegc_sim.plant.gases import STANDARD
-from pipegc_sim.plant.plant import STEP_S, Plant
-from pipegc_sim.plant.species import SPECIES
+from pipegc_sim.plant.plant import Plant
 from pipegc_sim.rng import Random, Wander
 from pipegc_sim.timeline import Timeline
 
@@ -18,14 +18,20 @@ class Driven:
 
     def __init__(self, column_c=80.0, seed=1):
         self.timeline = Timeline()
-        self.plant = Plant(self.timeline, seed, column_c, {"stream_1": STANDARD})
-        self.timeline.every(int(STEP_S * 1e6), lambda: self.plant.step(0, False))
+        self.plant = Plant(
+            self.timeline, ARRANGEMENTS["c6-plus"](), seed, column_c, {"stream_1": STANDARD}
+        )
+        self.timeline.every(
+            int(self.plant.step_s * 1e6), lambda: self.plant.step(lambda _: (0, 0, False))
+        )
 
     def record(self, seconds):
         levels = []
         for _ in range(round(20 * seconds)):
             self.timeline.advance(50_000)
-            levels.append(self.plant.detector_uv(self.timeline.now_s - 0.05, self.timeline.now_s))
+            levels.append(
+                self.plant.detector_uv("tcd", self.timeline.now_s - 0.05, self.timeline.now_s)
+            )
         return np.array(levels)
 
     def inject(self):
@@ -62,9 +68,11 @@ def test_sensitivity_ratios_and_resolution(power_up):
     ("name", "low", "high", "change"),
     [("methane", 51, 85, 2.4208 / 2.2858 - 1), ("nitrogen", 1, 35, 1.8693 / 1.7007 - 1)],
 )
-def test_curvature_is_a_fifth_of_d1945s(name, low, high, change):
-    curvature = SPECIES[name].curvature
-    assert (1 + curvature * high) / (1 + curvature * low) - 1 >= 0.99 * change / 5
+@pytest.mark.parametrize(("overload", "share"), [(1, 0.2), (5, 0.85)], ids=["a fifth", "oversize"])
+def test_curvature_against_d1945s(name, low, high, change, overload, share):
+    doses = [Dose(name, load, overload, Random(1, "test")) for load in (low, high)]
+    first, second = (dose.load / dose.sensed for dose in doses)
+    assert second / first - 1 >= 0.99 * change * share
 
 
 def test_noise_and_wander():

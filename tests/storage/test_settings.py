@@ -61,7 +61,7 @@ def test_a_new_certificate_recalibrates(power_up):
     cylinder = STANDARD | {"ethane": 6.0, "methane": 88.57}
     bench.plant.sample_system.gases["calibration_gas"] = cylinder
     (bench.station.flash / "certificate.json").write_text(
-        json.dumps({"format": 1, "mol_percent": cylinder})
+        json.dumps({"format": 1, "gases": {"calibration_gas": {"mol_percent": cylinder}}})
     )
     bench.ask("reload")
     result = [bench.result() for _ in range(2)][1]

@@ -9,8 +9,8 @@ def board():
     return json.loads((layout.BOARDS / "pico2.json").read_text())
 
 
-def method():
-    return json.loads((layout.METHODS / "gpa2261.json").read_text())
+def method(name="gpa2261"):
+    return json.loads((layout.METHODS / f"{name}.json").read_text())
 
 
 def edited(document, path, value):
@@ -26,8 +26,8 @@ def edited(document, path, value):
     return document
 
 
-def method_text(**changes):
-    document = method()
+def method_text(shipped="gpa2261", /, **changes):
+    document = method(shipped)
     for path, value in changes.items():
         edited(document, path.replace("__", "."), value)
     return json.dumps(document)

@@ -92,11 +92,11 @@ def test_a_flat_replay_gives_no_numbers(pipegc, trace):
 @pytest.mark.parametrize(
     ("arguments", "clue"),
     [
-        (["sim", "--fault", "gremlins@1"], "not one of carrier-low"),
+        (["sim", "--fault", "gremlins@1"], "not one of oversize-loop, carrier-low"),
         (["sim", "--fault", "rtd-open@soon"], "whole number"),
         (["sim", "--runs", "0"], "--runs"),
         (["sim", "--ambient", "nan"], "--ambient"),
-        (["sim", "--method", "nope"], "no such file, and not one of gpa2261"),
+        (["sim", "--method", "nope"], "no such file, and not one of d1945, gpa2261"),
         (["sim", "--gas", "nope.csv"], "nope.csv: cannot be read"),
         (["integrate"], "Missing argument"),
         (["demo", "--picture", "x.bmp"], ".png or an .svg"),

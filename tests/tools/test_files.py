@@ -4,7 +4,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from pipegc.errors import InputError
-from pipegc_tools.files.gases import read_areas, read_gas
+from pipegc_tools.files.gases import read_gas, read_peaks
 from pipegc_tools.files.traces import read_recording
 
 CLEAN = "component,mol_percent\nmethane,94.875\ni-C4,0.125\ncarbon dioxide,5\n"
@@ -45,7 +45,8 @@ def test_a_gas_as_people_save_it(saved, content):
 
 @pytest.mark.parametrize("area", ['"95,153.5"', "95 153.5", '"95.153,5"', "9.51535E+04"])
 def test_grouped_digits(saved, area):
-    assert read_areas(saved(f"component,area\nC1,{area}")) == {"methane": 951_535 * 10**11}
+    rows = read_peaks(saved(f"component,area\nC1,{area}"))
+    assert rows["", "methane"].reading.area == 951_535 * 10**11
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import sys
 import typer
 
 from pipegc.errors import InputError
-from pipegc_tools.commands import bench, calc, demo, integrate, sim
+from pipegc_tools.commands import bench, calc, demo, integrate, laboratory, props, sim
 from pipegc_tools.output import REFUSED, complain
 
 app = typer.Typer(
@@ -18,6 +18,16 @@ app.command()(demo.demo)
 app.command()(sim.sim)
 app.command()(integrate.integrate)
 app.command()(calc.calc)
+app.command()(props.props)
+for calculation in (
+    laboratory.linearity,
+    laboratory.blend_limit,
+    laboratory.blend,
+    laboratory.heavy_ends,
+    laboratory.diluted_air,
+    laboratory.convert_btu,
+):
+    app.command(rich_help_panel="At the bench")(calculation)
 app.add_typer(bench.app, name="bench")
 
 

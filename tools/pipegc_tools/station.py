@@ -2,8 +2,9 @@
 
 import json
 import os
+import random
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -15,21 +16,24 @@ from pipegc.errors import InputError
 from pipegc.fixed import Decimal
 from pipegc.hardware.wiring import Wiring
 from pipegc.methods.method import Method
+from pipegc.methods.sampling import BLANK
 from pipegc.metrology import gas as gases
 from pipegc.metrology.components import HEXANES_PLUS
 from pipegc.metrology.composition import normalize
 from pipegc.metrology.gas import PERCENT_PPB, Gas, parse_certificate, percent
+from pipegc.properties.groups import SPLITS, expand
+from pipegc.properties.iso6976_table import Component
 from pipegc.storage import settings
 from pipegc_sim import layout
-from pipegc_sim.plant.gases import PIPELINE, STANDARD
+from pipegc_sim.plant.arrangements import ARRANGEMENTS
 from pipegc_sim.plant.species import HEAVIES, SPECIES, UNSEEN
 from pipegc_sim.scenario import Scenario
 from pipegc_tools.files.gases import read_gas
 from pipegc_tools.files.text import blame, read_text
 from pipegc_tools.output import Report
+from pipegc_tools.presets import PRESETS, VALVES, Amounts, Preset
 
 Parsed = TypeVar("Parsed")
-Amounts = dict[str, float]  # mol %
 File = tuple[object, str]  # what to call it in a refusal, and its text
 
 
@@ -38,10 +42,12 @@ class Choices:
     """What the user asked for. What is left out comes from the flash, or else is the default."""
 
     gases: list[Amounts] = field(default_factory=list)
-    standard: Path | None = None
+    standards: list[Gas] = field(default_factory=list)  # in the order of presets.VALVES
+    certificate_error: bool = False  # the cylinders differ from their certificates, as real ones do
     method: str | None = None  # the name of one that ships, or a file
     method_text: str | None = None
     board: str | None = None
+    plant: str | None = None
     state: Path | None = None
     seed: int = 1
     ambient_c: float = 20.0
@@ -55,12 +61,19 @@ class Station:
     method: Method
 
     def with_truth(self, result_json: str) -> Report:
+        """Adds the plant's gas, with its heavy ends grouped as the method groups them."""
         report: Report = jsontext.loads(result_json)
-        truth: Amounts = {}
-        for name, amount in self.scenario.gases.get(report["stream_valve"], {}).items():
-            group = HEXANES_PLUS if name in HEAVIES else name
-            truth[group] = truth.get(group, 0) + amount
-        report["truth"] = {name: Decimal.parse(f"{amount:.7f}") for name, amount in truth.items()}
+        reported = [quantity.name for quantity in self.method.recipe.used]
+        gas = self.scenario.gases.get(report["stream_valve"], {})
+        truth: dict[str, int] = {}
+        for name, ppb in expand(
+            {n: round(x * PERCENT_PPB) for n, x in gas.items()}, SPLITS
+        ).items():
+            if name in HEAVIES and name not in reported:
+                narrow = "hexanes" if Component(name).atoms[:2] == [6, 14] else "heptanes plus"
+                name = next((group for group in (narrow, HEXANES_PLUS) if group in reported), name)
+            truth[name] = truth.get(name, 0) + ppb
+        report["truth"] = {name: percent(ppb) for name, ppb in truth.items()}
         return report
 
 
@@ -73,7 +86,7 @@ class _Flash:
         self._new: list[str] = []
 
     def settle(
-        self, name: str, given: File | None, default: str, parse: Callable[[str], Parsed]
+        self, name: str, given: File | None, default: File, parse: Callable[[str], Parsed]
     ) -> Parsed:
         path = self.folder / name
         if not given:
@@ -82,7 +95,7 @@ class _Flash:
                 return kept
             if os.path.exists(path):
                 raise InputError(f"{path}: {refusal}")
-        source, self.texts[name] = given or (f"the default {name}", default)
+        source, self.texts[name] = given or default
         self._new.append(name)
         with blame(source):
             return parse(self.texts[name])
@@ -100,97 +113,142 @@ class _Flash:
 def set_up(choices: Choices) -> Iterator[Station]:
     with TemporaryDirectory(prefix="pipegc-") as scratch:
         flash = _Flash(choices.state or Path(scratch))
-        board = _named(choices.board, layout.BOARDS)
-        wiring = flash.settle(settings.BOARD, board, _text(layout.BOARDS / "pico2.json"), Wiring)
-        if "tcd" not in wiring.detectors or "oven" not in wiring.zones:
-            cause = "the simulated plant needs a detector 'tcd' and a zone 'oven'"
-            raise InputError(f"{choices.board or settings.BOARD}: {cause}")
-
-        default = _with_streams(layout.METHODS / "gpa2261.json", len(choices.gases))
-        method = flash.settle(
-            settings.METHOD, _method(choices), default, lambda text: Method(text, wiring)
-        )
+        given = _method(choices, choices.method) if choices.method or choices.method_text else None
+        preset = _preset(given, flash.folder)
+        board = _named(choices.board, layout.BOARDS) if choices.board else None
+        wiring = flash.settle(settings.BOARD, board, _named(preset.board, layout.BOARDS), Wiring)
+        default = _method(Choices(choices.gases), "gpa2261")
+        method = flash.settle(settings.METHOD, given, default, lambda text: Method(text, wiring))
         if len(choices.gases) > len(method.streams):
             counts = f"{len(choices.gases)} gases for {len(method.streams)} streams"
             raise InputError(f"--gas: {counts} in the method")
-
         scenario = Scenario(
             json.loads(flash.texts[settings.BOARD].removeprefix("\ufeff")),
+            arrangement=_arrangement(choices.plant or preset.arrangement, wiring, method),
             seed=choices.seed,
             ambient_c=choices.ambient_c,
-            streams=choices.gases + [PIPELINE] * (4 - len(choices.gases)),
-            standard=_standard(choices.standard, method, flash) if method.schedule else STANDARD,
+            streams=choices.gases + [preset.stream] * (4 - len(choices.gases)),
+            cylinders=_cylinders(choices, preset, method, flash),
             faults=choices.faults,
         )
         flash.write()
         yield Station(scenario, flash.folder, method)
 
 
-def _standard(path: Path | None, method: Method, flash: _Flash) -> Amounts:
-    """The cylinder holds what its certificate says."""
-    given = (path, _certificate(read_gas(path, PERCENT_PPB // 2))) if path else None
-    default = json.dumps({"format": gases.FORMAT, "mol_percent": STANDARD}, indent=2)
-    certificate = flash.settle(
-        settings.CERTIFICATE,
-        given,
-        default,
-        lambda text: method.check_certificate(parse_certificate(text)),
-    )
-    with blame(path or settings.CERTIFICATE):
-        return _amounts(certificate)
-
-
 def read_stream_gas(path: Path) -> Amounts:
     gas = read_gas(path, PERCENT_PPB)
     with blame(path):
-        return _amounts(gas)
+        return _amounts(gas.amounts_ppb)
 
 
-def _amounts(gas: Gas) -> Amounts:
-    for name, amount_ppb in gas.amounts_ppb.items():
-        if amount_ppb and name not in SPECIES and name not in UNSEEN:
+def gas_of(amounts: Amounts) -> Gas:
+    gas = Gas()
+    for name, amount in amounts.items():
+        gas.add(name, round(amount * PERCENT_PPB))
+    return gas
+
+
+def _preset(method: File | None, flash: Path) -> Preset:
+    """By the method's name, or else by its standard. The method itself is checked later."""
+    with suppress(InputError, AttributeError, TypeError):
+        text = (
+            method[1] if method else settings.load(str(flash / settings.METHOD), jsontext.loads)[1]
+        )
+        document = jsontext.loads(text)
+        return (
+            PRESETS.get(document.get("name"))
+            or PRESETS.get(document.get("standard"))
+            or PRESETS["gpa2261"]
+        )
+    return PRESETS["gpa2261"]
+
+
+def _arrangement(name: str, wiring: Wiring, method: Method) -> str:
+    if name not in ARRANGEMENTS:
+        raise InputError(f"--plant {name}: not one of {', '.join(ARRANGEMENTS)}")
+    plant = ARRANGEMENTS[name]()
+    for kind, built, wired, used in (
+        ("detector", plant.trains, wiring.detectors, method.detectors),
+        ("zone", plant.zones, wiring.zones, method.zones),
+    ):
+        for part in built:
+            if part not in wired:
+                raise InputError(f"the simulated {name} plant needs a {kind} '{part}' on the board")
+        for part in used:
+            if part not in built:
+                raise InputError(
+                    f"the simulated {name} plant has no {kind} '{part}'; choose another --plant"
+                )
+    return name
+
+
+def _cylinders(
+    choices: Choices, preset: Preset, method: Method, flash: _Flash
+) -> dict[str, Amounts]:
+    if not method.schedule:
+        return {}
+    if len(choices.standards) > len(VALVES):
+        raise InputError(f"--standard: the simulated station has {len(VALVES)} calibration gases")
+    usual = [gas_of(amounts) for amounts in preset.cylinders]
+    text = _certificate(choices.standards + usual[len(choices.standards) :])
+    certificate = flash.settle(
+        settings.CERTIFICATE,
+        ("--standard", text) if choices.standards else None,
+        ("the default certificate", text),
+        lambda text: method.check_certificate(parse_certificate(text)),
+    )
+    errors = random.Random(choices.seed)
+    cylinders: dict[str, Amounts] = {gas.valve: {} for gas in method.schedule.of_role(BLANK)}
+    for valve, gas in certificate.items():
+        held = {name: ppb for name, ppb in gas.amounts_ppb.items() if ppb}
+        if choices.certificate_error:
+            held = {
+                n: max(0, round(x * errors.gauss(1, gas.relative_uncertainty(n))))
+                for n, x in held.items()
+            }
+        with blame(valve):
+            cylinders[valve] = _amounts(held)
+    return cylinders
+
+
+def _amounts(amounts_ppb: dict[str, int]) -> Amounts:
+    pure = expand(normalize(amounts_ppb), SPLITS)
+    for name in pure:
+        if name not in SPECIES and name not in UNSEEN:
             raise InputError(f"the simulated columns have no retention data for {name}")
-    return {name: ppb / PERCENT_PPB for name, ppb in normalize(gas.amounts_ppb).items() if ppb}
+    return {name: ppb / PERCENT_PPB for name, ppb in pure.items()}
 
 
-def _certificate(gas: Gas) -> str:
-    certificate = {
-        "format": gases.FORMAT,
-        "mol_percent": {name: percent(ppb) for name, ppb in gas.amounts_ppb.items()},
-        "uncertainty": {name: percent(ppb) for name, ppb in gas.uncertainties_ppb.items()},
+def _certificate(standards: list[Gas]) -> str:
+    def percentages(amounts_ppb: dict[str, int]) -> dict[str, Decimal]:
+        return {name: percent(ppb) for name, ppb in amounts_ppb.items()}
+
+    by_valve = {
+        valve: {
+            "mol_percent": percentages(gas.amounts_ppb),
+            "uncertainty": percentages(gas.uncertainties_ppb),
+        }
+        for valve, gas in zip(VALVES, standards)
     }
-    return jsontext.dumps(certificate)
+    return jsontext.dumps({"format": gases.FORMAT, "gases": by_valve})
 
 
-def _text(path: Path) -> str:
-    with blame(path):
-        return read_text(path, 4 * MAX_FILE_BYTES)  # the firmware's limit applies once it is UTF-8
-
-
-def _named(name: str | None, shipped: Path) -> File | None:
-    if name is None:
-        return None
+def _named(name: str, shipped: Path) -> File:
     known = sorted(path.stem for path in shipped.glob("*.json"))
     if name not in known and not os.path.exists(name):
         raise InputError(f"{name}: no such file, and not one of {', '.join(known)}")
-    return name, _text(shipped / f"{name}.json" if name in known else Path(name))
+    path = shipped / f"{name}.json" if name in known else Path(name)
+    with blame(path):
+        return name, read_text(path, 4 * MAX_FILE_BYTES)  # the firmware's limit is on the UTF-8
 
 
-def _method(choices: Choices) -> File | None:
-    if choices.method_text:
-        return "the method made for the replay", choices.method_text
-    shipped = layout.METHODS / f"{choices.method}.json"
-    if shipped in layout.METHODS.glob("*.json"):
-        return choices.method, _with_streams(shipped, len(choices.gases))
-    return _named(choices.method, layout.METHODS)
-
-
-def _with_streams(path: Path, count: int) -> str:
-    """A method that ships, with a stream for every gas."""
-    if count < 2:
-        return _text(path)
-    method = json.loads(_text(path))
-    method["streams"] = [
-        {"name": f"Stream {n}", "valve": f"stream_{n}"} for n in range(1, count + 1)
-    ]
-    return json.dumps(method, indent=2)
+def _method(choices: Choices, name: str | None) -> File:
+    """One that ships gets a stream for every gas."""
+    if choices.method_text or not name:
+        return "the method made for the replay", choices.method_text or ""
+    source, text = _named(name, layout.METHODS)
+    if name in PRESETS and len(choices.gases) > 1:
+        numbers = range(1, len(choices.gases) + 1)
+        streams = [{"name": f"Stream {n}", "valve": f"stream_{n}"} for n in numbers]
+        text = json.dumps(json.loads(text) | {"streams": streams}, indent=1)
+    return source, text

@@ -88,6 +88,8 @@ class Gauge:
             peak = self._peak(apex, tops[number], start, end, baseline)
             if len(apexes) > 1:
                 peak.marks.append(mark.FUSED)
+            if number:
+                peak.valley = self._signal.at(apex.low_before) - baseline.at(apex.low_before * FINE)
             if apex is apexes[0]:
                 self._close(peak, piece.toe_areas[0], start if group.cut_before else None, baseline)
             if apex is apexes[-1]:
@@ -154,6 +156,7 @@ class Gauge:
 
         peak = Peak(self._time_us(position), self._time_us(start), self._time_us(end))
         peak.area = sign * self._span_us(area)
+        peak.area_noise = self._span_us((end - start) * self._noise.at((end - start) // (3 * FINE)))
         peak.height = sign * height
         peak.width_us = self._span_us(width)
         peak.baseline = (

@@ -21,6 +21,8 @@ class Peak:
         self.end_us = end_us
         self.area = 0  # counts x microseconds
         self.height = 0  # counts
+        self.area_noise = 0  # its standard deviation from the baseline's noise
+        self.valley = 0  # counts above the baseline, between it and a fused peak before
         self.width_us = 0  # at half height
         self.baseline = (0, 0, 0)  # counts at the start, the middle and the end
         self.resolution_milli: int | None = None  # from the peak before

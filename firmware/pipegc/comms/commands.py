@@ -6,9 +6,12 @@ from pipegc.comms.line_editor import MAX_LINE
 from pipegc.errors import InputError
 from pipegc.fixed import Decimal, divide
 from pipegc.jsontext import record
+from pipegc.methods.sampling import LEVEL
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from pipegc.app import App
     from pipegc.comms.reports import Report
 
@@ -17,6 +20,7 @@ _HELP = (
     ("result [STREAM] [good]", "the latest result, or with 'good' the last valid one"),
     ("peaks", "the latest run's peak table, in uV and seconds"),
     ("calibrate", "calibrate next"),
+    ("linearity [run]", "the linearity tables; with 'run', run the levels next"),
     ("stop", "finish this run, then idle with the oven warm"),
     ("start", "analyse again; also after a heater trip or a failed task"),
     ("reload", "check method.json and certificate.json, and use them"),
@@ -42,8 +46,10 @@ def answer(app: "App", line: str) -> list[str]:
 def _execute(app: "App", command: str, arguments: list[str]) -> "tuple[Report, list[str]]":
     if command == "result":
         return _result(app, arguments)
+    if command == "linearity" and arguments in ([], ["run"]):
+        return _linearity(app, bool(arguments))
     if command not in _PLAIN_COMMANDS:
-        raise InputError(f"'{command}' is not a command; type help")
+        raise InputError(f"'{' '.join([command] + arguments)}' is not a command; type help")
     if arguments:
         raise InputError(f"{command} does not take '{arguments[0]}'")
     return _PLAIN_COMMANDS[command](app)
@@ -58,7 +64,7 @@ def _help(_app: "App") -> "tuple[Report, list[str]]":
 
 def _status(app: "App") -> "tuple[Report, list[str]]":
     analyzer, now_ms = app.analyzer, app.clock.now_ms()
-    run, calibrated_ms = analyzer.current, analyzer.calibrated_ms
+    run, calibrated_ms = analyzer.current, analyzer.calibration.made_ms
     sensors = app.board.pressures
     alarms = [record(*zip(("name", "source", "cause"), alarm)) for alarm in analyzer.alarms.active]
     report = record(
@@ -71,13 +77,13 @@ def _status(app: "App") -> "tuple[Report, list[str]]":
         ("method", analyzer.method.name if analyzer.method else None),
         ("uptime_s", now_ms // 1000),
         ("runs", analyzer.analyses),
-        ("calibrated", bool(analyzer.responses)),
-        ("calibration", analyzer.calibrations),
+        ("calibrated", bool(analyzer.calibration.responses)),
+        ("calibration", analyzer.calibration.number),
         ("calibration_age_s", None if calibrated_ms is None else (now_ms - calibrated_ms) // 1000),
         ("zones", record(*[(name, _zone(app, name)) for name in app.ovens])),
         (
             "pressures_kpa",
-            record(*[(n, Decimal(divide(sensors[n].read_pa(), 10), 2)) for n in sorted(sensors)]),
+            record(*[(n, Decimal(divide(sensors[n].read(), 10), 2)) for n in sorted(sensors)]),
         ),
         ("valves_on", app.board.solenoids.energized),
         ("alarms", alarms),
@@ -90,7 +96,7 @@ def _zone(app: "App", name: str) -> "Report":
     found_c = oven.temperature_c
     return record(
         ("temperature_c", None if found_c is None else Decimal(round(100 * found_c), 2)),
-        ("setpoint_c", Decimal(round(100 * oven.method.setpoint_c), 2)),
+        ("setpoint_c", Decimal(round(100 * oven.setpoint_c), 2)),
         ("duty_percent", divide(100 * app.board.heaters[name].duty_u16, 65535)),
         ("ready", oven.ready),
     )
@@ -118,12 +124,34 @@ def _peaks(app: "App") -> "tuple[Report, list[str]]":
     return report, [f"Latest run, of {report['stream_name']}"] + text.peak_lines(report)
 
 
-def _calibrate(app: "App") -> "tuple[Report, list[str]]":
+def _calibrate(app: "App", with_levels: bool = False) -> "tuple[Report, list[str]]":
     if app.analyzer.state == "halted":
         raise InputError("the analyzer is halted; see status")
-    if not app.analyzer.begin_calibration():
+    if not app.analyzer.begin_calibration(app.clock.now_ms(), with_levels):
         raise InputError("there is no calibration gas in the method, or no certificate for it")
     return _done("The calibration gas is next.")
+
+
+def _linearity(app: "App", run: bool) -> "tuple[Report, list[str]]":
+    method, calibration = app.analyzer.method, app.analyzer.calibration
+    if not method or not method.schedule or not method.schedule.of_role(LEVEL):
+        raise InputError("the method has no calibration gas whose role is level")
+    if run:
+        return _calibrate(app, with_levels=True)
+    if not calibration.linearity:
+        raise InputError("the levels have not been run yet")
+    report, lines = record(), []
+    for key, linearity in calibration.linearity.items():
+        scale = reports.microvolts(method.detectors[key[0]].gain)
+        places = 0 if method.recipe.quantities[key].by_height else 6
+        table = reports.linearity_report(
+            linearity, method.schedule.linearity_per_mille, scale, places
+        )
+        table["corrected"] = key in calibration.curves
+        report[key[1]] = table
+        lines += text.linearity_lines(key[1], table)
+        lines += ["A curve corrects it."] if table["corrected"] else []
+    return report, lines
 
 
 def _start(app: "App") -> "tuple[Report, list[str]]":
@@ -148,7 +176,7 @@ def _done(message: str) -> "tuple[Report, list[str]]":
     return record(("ok", True), ("message", message)), [message]
 
 
-_PLAIN_COMMANDS = {
+_PLAIN_COMMANDS: "dict[str, Callable[[App], tuple[Report, list[str]]]]" = {
     "help": _help,
     "status": _status,
     "peaks": _peaks,

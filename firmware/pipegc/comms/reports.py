@@ -7,6 +7,7 @@ from pipegc.hardware.adc_ranges import to_nanovolts
 from pipegc.health.flags import Flags
 from pipegc.jsontext import record
 from pipegc.metrology.gas import percent
+from pipegc.metrology.response import Linearity
 from pipegc.result import Result
 from pipegc.run import Run
 
@@ -33,6 +34,17 @@ def result_report(result: Result) -> "Report":
     report["composition"] = _percentages(composition.normalized_ppb)
     report["unnormalized"] = _percentages(composition.unnormalized_ppb)
     report["unnormalized_total"] = percent(composition.total_ppb)
+    budget, figures = composition.budget, result.standard.figures
+    report["uncertainty"] = record(
+        *[
+            (name, Decimal.of(100 * budget.deviation(name), 6))
+            for name in composition.normalized_ppb
+        ]
+    )
+    report["standard"] = result.standard.name
+    if figures:
+        amounts = report["composition"].items()
+        report["reported"] = record(*[(name, x.significant(figures)) for name, x in amounts])
     if result.properties:
         report["properties"] = result.properties
     return report
@@ -71,6 +83,29 @@ def table_report(table: PeakTable, scale: "Scale") -> "Report":
         ("noise", scale(table.noise, 0)),
         ("peaks", [_peak_report(peak, scale) for peak in table.peaks]),
         ("disturbances", disturbances),
+    )
+
+
+def linearity_report(
+    linearity: Linearity, limit_per_mille: int, scale: "Scale", places: int
+) -> "Report":
+    levels = []
+    for (amount_ppb, size), step in zip(linearity.points, linearity.steps_percent):
+        shown = scale(size, places)
+        factor = Decimal(divide(amount_ppb * 10 ** (shown.places + 20), max(1, shown.digits)), 27)
+        levels.append(
+            record(
+                ("mol_percent", percent(amount_ppb)),
+                ("size", shown),
+                ("factor", factor.significant(8)),
+                ("step_percent", step),
+            )
+        )
+    return record(
+        ("linear", linearity.passes(limit_per_mille)),
+        ("spread_percent", linearity.spread_percent),
+        ("limit_percent", Decimal(limit_per_mille, 1)),
+        ("levels", levels),
     )
 
 

@@ -6,11 +6,18 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pipegc.comms.reports import Report
 
-# key, label, places shown, unit
+# key, label, places shown, unit; `{}` stands for the reference conditions
 _PROPERTIES = (
-    ("gross_dry_real", "Gross heating value, dry", 2, "Btu/ft3 at 14.696 psia and 60 F"),
+    ("gross_dry_real", "Gross heating value, dry", 2, "Btu/ft3 {}"),
+    ("gross_sat_real", "  saturated", 2, ""),
+    ("gross_actual_real", "  actual", 2, ""),
+    ("wobbe_dry_real", "Wobbe index", 2, ""),
     ("relative_density_real", "Relative density", 5, ""),
     ("Z_dry", "Compressibility", 5, ""),
+    ("gross_cv_volume", "Gross calorific value", 4, "MJ/m3 {}"),
+    ("net_cv_volume", "Net calorific value", 4, ""),
+    ("gross_wobbe", "Gross Wobbe index", 4, ""),
+    ("density", "Density", 5, "kg/m3"),
 )
 
 
@@ -21,17 +28,65 @@ def result_lines(report: "Report") -> list[str]:
         lines = [f"Run {report['run']}, {report['stream_name']}: {verdict}"]
     lines += flag_lines(report)
     if report["composition"]:
-        lines.append(f"{'Component':<26}{'mol %':>10}{'raw':>10}")
+        lines.append(f"{'Component':<26}{'mol %':>10}{'+- 95 %':>10}{'raw':>10}")
         for name, amount in report["composition"].items():
-            lines.append(
-                f"{name:<26}{amount.text(4):>10}{report['unnormalized'][name].text(4):>10}"
+            shown = _figures(report["reported"][name]) if "reported" in report else amount.text(4)
+            doubt, raw = (
+                _twice(report["uncertainty"][name], 4),
+                report["unnormalized"][name].text(4),
             )
-        lines.append(f"{'Raw total':<36}{report['unnormalized_total'].text(4):>10}")
-    properties = report.get("properties", {})
+            lines.append(f"{name:<26}{shown:>10}{doubt:>10}{raw:>10}")
+        lines.append(f"{'Raw total':<46}{report['unnormalized_total'].text(4):>10}")
+    return lines + property_lines(report.get("properties", {}))
+
+
+def property_lines(properties: "Report") -> list[str]:
+    lines = []
     for key, label, places, unit in _PROPERTIES:
         if key in properties:
-            lines.append(f"{label:<26}{properties[key].text(places):>10} {unit}".rstrip())
+            doubt = _twice(properties["u_" + key], places) if "u_" + key in properties else ""
+            unit = unit.format(_conditions(properties, unit))
+            lines.append(
+                f"{label:<26}{properties[key].text(places):>10}{doubt:>10} {unit}".rstrip()
+            )
+    if "gpm_real" in properties:
+        lines.append(
+            f"{'GPM, ethane and heavier':<26}{properties['gpm_real']['total'].text(4):>10}"
+        )
+    if "line" in properties:
+        lines.append(f"{'Compressibility in line':<26}{properties['line']['Z'].text(5):>10}")
     return lines
+
+
+def linearity_lines(name: str, report: "Report") -> list[str]:
+    verdict = "linear" if report["linear"] else "NOT LINEAR"
+    spread, limit = report["spread_percent"].text(2), report["limit_percent"]
+    row = "{:>10}{:>16}{:>20}{:>9}"
+    lines = [f"{name}: {verdict}; its factor varies by {spread} %, and may by {limit}"]
+    lines.append(row.format("mol %", "size", "mol % per unit", "step %"))
+    for level in report["levels"]:
+        step = level["step_percent"].text(2) if level["step_percent"] else ""
+        factor = _figures(level["factor"].significant(5))
+        lines.append(
+            row.format(str(level["mol_percent"]), _significant(level["size"]), factor, step)
+        )
+    return lines
+
+
+def _conditions(properties: "Report", unit: str) -> str:
+    if unit.startswith("Btu"):
+        return f"at {properties['base_psia']} psia and 60 F"
+    if unit.startswith("MJ"):
+        return f"at {properties['combustion_c']}/{properties['metering_c']} C"
+    return ""
+
+
+def _twice(uncertainty: Decimal, places: int) -> str:
+    return Decimal(2 * uncertainty.digits, uncertainty.places).text(places)
+
+
+def _figures(value: Decimal) -> str:
+    return value.text(value.places) if value.digits else "0"
 
 
 def flag_lines(report: "Report") -> list[str]:

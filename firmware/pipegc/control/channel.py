@@ -2,6 +2,7 @@
 
 import asyncio
 
+from pipegc.chromatogram.blank import Blank
 from pipegc.chromatogram.integrator import integrate_in_slices
 from pipegc.chromatogram.peak import PeakTable
 from pipegc.chromatogram.trace import Trace
@@ -19,12 +20,13 @@ _TRACE_POINTS = 6144  # five minutes at 20 samples a second; longer runs are bun
 
 
 class Channel:
-    """Made once, at boot, while the heap still has room for its buffers."""
+    """Made once, by the first method to need it: as a rule at boot, while the heap has room."""
 
     def __init__(self, converter: Ads1220) -> None:
         self.trace = Trace(_TRACE_POINTS, RAIL)
         self.recorder = Recorder(self.trace)
         self.fault: str | None = None
+        self.blank: Blank | None = None
         self._converter = converter
         self._ring = Ring()
 
@@ -37,6 +39,7 @@ class Channel:
             self.fault = str(error)
 
     def start(self, method: DetectorMethod, injected_ticks: "Ticks", run_ms: int) -> None:
+        """`run_ms` is the method's full run, so that shorter ones are bunched alike."""
         self._ring.discard()
         self.recorder.begin(injected_ticks, run_ms, period_us(method.rate_sps))
         self._converter.stream_into(self._ring)
@@ -59,6 +62,9 @@ class Channel:
             self.fault = "the ADS1220 gave no samples: check its DRDY wire"
 
     async def integrate(self, method: DetectorMethod) -> PeakTable:
+        if self.blank:
+            for _ in self.blank.subtract_from(self.trace):
+                await asyncio.sleep_ms(0)
         slices = integrate_in_slices(self.trace, method.integration)
         while True:
             try:

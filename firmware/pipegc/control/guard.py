@@ -24,7 +24,7 @@ class Guard:
         heater: Heater,
         alarms: Alarms,
     ) -> None:
-        """`limits_c` are the setpoint and the most that the zone may ever reach."""
+        """`limits_c` are the highest setpoint and the most that the zone may ever reach."""
         self._zone = zone
         self._setpoint_c, self._max_c = limits_c
         self._thermometer = thermometer
@@ -42,7 +42,7 @@ class Guard:
             cause = None if self.tripped else self._check()
             if cause:
                 self.tripped = True
-                self._heater.cut()
+                self._heater.cut(tripped=True)
                 self._alarms.set(HEATER_TRIPPED, self._zone, cause)
             elif not self.tripped:
                 self._heater.permit()
@@ -61,7 +61,7 @@ class Guard:
             return str(error) if self._bad_readings >= _BAD_READINGS else None
         self._bad_readings = 0
         if now_c > self._max_c:
-            return f"{now_c:.1f} C is above the limit of {self._max_c} C"
+            return f"{now_c:.1f} C is above the limit of {self._max_c:.0f} C"
 
         duty = self._heater.duty_u16
         drive = "full" if duty >= _FULL_DUTY_U16 else "" if duty else "none"

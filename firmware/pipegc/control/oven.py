@@ -1,38 +1,51 @@
-"""Holds one heated zone at its setpoint, and says when it is ready."""
+"""Holds one heated zone at its setpoint or on its programme, and says when it is ready."""
 
 import asyncio
 
 from pipegc.control.clock import Clock
 from pipegc.control.pid import Pid
 from pipegc.errors import HardwareError
-from pipegc.hardware.heater import Heater
-from pipegc.hardware.max31865 import SETTLE_MS, Max31865
-from pipegc.methods.method import ZoneMethod
+from pipegc.hardware.board import Board
+from pipegc.hardware.max31865 import SETTLE_MS
+from pipegc.methods.zone import ZoneMethod
 
-_STEP_MS = 500
+_STEP_MS, _PROGRAMMED_STEP_MS = 500, 250
 
 
 class Oven:
-    def __init__(
-        self, method: ZoneMethod, thermometer: Max31865, heater: Heater, clock: Clock
-    ) -> None:
+    def __init__(self, name: str, method: ZoneMethod, board: Board, clock: Clock) -> None:
         self.method = method
-        self._thermometer = thermometer
-        self._heater = heater
+        self._thermometer = board.thermometers[name]
+        self._heater = board.heaters[name]
+        self._supply = board.supply
         self._clock = clock
-        self._pid = Pid(method.gain_per_c, method.integral_s, method.derivative_s)
+        self._step_ms = _PROGRAMMED_STEP_MS if len(method.knots) > 1 else _STEP_MS
+        least = -1 / method.cooler_ratio if method.cooler_ratio else 0.0
+        self._pid = Pid(method.gain_per_c, method.integral_s, method.derivative_s, least)
         self._steady_since_ms: int | None = None
+        self._injected_ms: int | None = None
+        self._returning = False  # from the end of a programme, when no limit applies
+        self.setpoint_c = method.setpoint_c  # what the sensor should read now
         self.temperature_c: float | None = None  # None while it cannot be read
 
     @property
     def in_limits(self) -> bool:
-        return self._within(self.method.tolerance_c)
+        excused = self._returning and self.temperature_c is not None
+        return excused or self._within(self.method.tolerance_c)
 
     @property
     def ready(self) -> bool:
         """Staying in the band for the settling time bounds the slope as well as the error."""
         since_ms = self._steady_since_ms
         return since_ms is not None and self._clock.now_ms() - since_ms >= self.method.settle_ms
+
+    def begin_programme(self, injected_ms: int) -> None:
+        if len(self.method.knots) > 1:
+            self._injected_ms, self._returning = injected_ms, False
+
+    def end_programme(self) -> None:
+        if self._injected_ms is not None:
+            self._injected_ms, self._steady_since_ms, self._returning = None, None, True
 
     async def run(self) -> None:
         try:
@@ -42,6 +55,7 @@ class Oven:
                 await self._regulate()
                 await asyncio.sleep_ms(_STEP_MS)
         finally:
+            self.end_programme()
             self.temperature_c = self._steady_since_ms = None
 
     async def _regulate(self) -> None:
@@ -53,15 +67,32 @@ class Oven:
                 self._heater.lease(0)
                 self.temperature_c = self._steady_since_ms = None
                 return
-            self._heater.lease(
-                self._pid.update(self.method.setpoint_c, self.temperature_c, _STEP_MS / 1000)
-            )
-            if not self.in_limits:
+            self._heater.lease(self._duty(self.temperature_c))
+            if not self._within(self.method.tolerance_c):
                 self._steady_since_ms = None
             elif self._steady_since_ms is None and self._within(self.method.tolerance_c / 2):
                 self._steady_since_ms = self._clock.now_ms()
-            await asyncio.sleep_ms(_STEP_MS)
+            await asyncio.sleep_ms(self._step_ms)
+
+    def _duty(self, measured_c: float) -> float:
+        method = self.method
+        self.setpoint_c, rate, coming_rate = method.setpoint_c, 0.0, 0.0
+        if self._injected_ms is not None:
+            at_ms = self._clock.now_ms() - self._injected_ms
+            if at_ms > method.knots[-1][0]:
+                self.end_programme()
+            else:
+                # The column is to follow the programme: so heat early, and expect the sensor late.
+                self.setpoint_c, rate = method.programmed(at_ms - method.sensor_lag_ms)
+                coming_rate = method.programmed(at_ms + method.heater_lag_ms)[1]
+        ahead = method.ramp_duty * coming_rate
+        power = self._pid.update(self.setpoint_c, measured_c, self._step_ms / 1000, rate, ahead)
+        if power < 0:
+            return power * method.cooler_ratio
+        if self._supply:  # power goes as the square of the voltage
+            power /= max(0.7, min(self._supply.read() / 100_000, 1.3)) ** 2
+        return power
 
     def _within(self, band_c: float) -> bool:
         measured_c = self.temperature_c
-        return measured_c is not None and abs(measured_c - self.method.setpoint_c) <= band_c
+        return measured_c is not None and abs(measured_c - self.setpoint_c) <= band_c

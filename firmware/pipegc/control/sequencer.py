@@ -5,6 +5,7 @@ import gc
 from time import ticks_ms
 
 from pipegc.analyzer import Analyzer
+from pipegc.chromatogram.blank import Blank
 from pipegc.chromatogram.identify import Identifier
 from pipegc.control.channel import Channel
 from pipegc.control.clock import Clock
@@ -13,7 +14,8 @@ from pipegc.fixed import Decimal
 from pipegc.hardware.board import Board
 from pipegc.health import flags as flag
 from pipegc.health.alarms import DETECTOR_FAULT
-from pipegc.methods.method import Method, Stream
+from pipegc.methods.method import Method
+from pipegc.methods.sampling import BLANK, Stream
 from pipegc.run import Run
 
 TYPE_CHECKING = False
@@ -45,6 +47,8 @@ class Sequencer:
             name: Identifier(part.windows, part.max_drift_per_mille)
             for name, part in method.detectors.items()
         }
+        for channel in channels.values():
+            channel.blank = None  # it was another method's
         self._flowing: Stream | None = None
         self._purged_ms = 0  # when the flowing stream will have purged the loop
         self._starved: tuple[int, int] | None = None  # when its pressure was last low, and how low
@@ -66,7 +70,7 @@ class Sequencer:
             if now_ms - shut_off_ms > _LATE_MS:  # else keep the beat, so that no error adds up
                 shut_off_ms = now_ms
             await self._cycle(stream, shut_off_ms + sampling.settle_ms)
-            shut_off_ms += self._method.cycle_ms
+            shut_off_ms += self._method.cycle_ms - self._method.run_ms + stream.run_ms
 
     def _choose_stream(self) -> Stream | None:
         analyzer = self._analyzer
@@ -97,8 +101,8 @@ class Sequencer:
         analyzer.state = "analysing" if stream.number else "calibrating"
         self._read_pressures(run)
         self._board.solenoids.set(method.sampling.shutoff_valve, True)
-        for name, detector in method.detectors.items():
-            self._channels[name].prepare(detector)
+        for name in stream.detectors:
+            self._channels[name].prepare(method.detectors[name])
         gc.collect()  # now, so that it does not fall on a valve event
         await self._clock.sleep_until(inject_ms)
         run.injected_ms = self._clock.now_ms()
@@ -106,28 +110,35 @@ class Sequencer:
         await self._elute(run)
         await self._integrate(run)
         analyzer.conclude(run, self._clock.now_ms())
-        if not run.flags.reasons_invalid:
+        if not run.flags.reasons_invalid and stream.role != BLANK:
             for name, table in run.tables.items():
                 self._identifiers[name].follow(table.peaks)
 
     async def _elute(self, run: Run) -> None:
         method = self._method
         injected_ticks = ticks_ms()
-        for name, detector in method.detectors.items():
-            self._channels[name].start(detector, injected_ticks, method.run_ms)
+        for name in run.stream.detectors:
+            self._channels[name].start(method.detectors[name], injected_ticks, method.run_ms)
+        for oven in self._ovens.values():
+            oven.begin_programme(run.injected_ms)
+        run_ms = run.stream.run_ms
         resumed = False
         for event in method.events:
+            if event.on and event.at_ms >= run_ms:
+                continue  # a short run leaves out what it has no time for
             if not resumed and event.at_ms > method.sampling.resume_ms:
                 resumed = await self._resume_purge(run)
-            late_ms = await self._watch_until(run, event.at_ms)
+            late_ms = await self._watch_until(run, min(event.at_ms, run_ms))
             self._board.solenoids.set(event.valve, event.on)
             if late_ms > _LATE_MS:
                 run.flags.add(flag.VALVE_LATE, f"{event.valve} by {late_ms} ms")
         if not resumed:
             await self._resume_purge(run)
-        await self._watch_until(run, method.run_ms)
-        for name in method.detectors:
-            self._channels[name].stop(method.run_ms)
+        await self._watch_until(run, run_ms)
+        for name in run.stream.detectors:
+            self._channels[name].stop(run_ms)
+        for oven in self._ovens.values():
+            oven.end_programme()
 
     async def _resume_purge(self, run: Run) -> bool:
         """The loop is free again: start the next sample through it."""
@@ -142,17 +153,17 @@ class Sequencer:
         """Record, and watch the conditions, until a time in the run. Returns how late that is."""
         deadline_ms = run.injected_ms + at_ms
         while deadline_ms - self._clock.now_ms() > _WATCH_MS:
-            for name in self._method.detectors:
+            for name in run.stream.detectors:
                 self._channels[name].drain()
             self._check_conditions(run)
             await asyncio.sleep_ms(_WATCH_MS)
-        for name in self._method.detectors:  # events may follow each other closely for long
+        for name in run.stream.detectors:  # events may follow each other closely for long
             self._channels[name].drain()
         return await self._clock.sleep_until(deadline_ms)
 
     def _read_pressures(self, run: Run) -> None:
         for name in sorted(self._board.pressures):
-            run.pressures_pa[name] = self._board.pressures[name].read_pa()
+            run.pressures_pa[name] = self._board.pressures[name].read()
         self._check_flow()
         sampling = self._method.sampling
         if self._starved and self._clock.now_ms() - self._starved[0] < sampling.purge_ms:
@@ -165,7 +176,7 @@ class Sequencer:
         sampling, now_ms = self._method.sampling, self._clock.now_ms()
         opening = now_ms < self._purged_ms - sampling.purge_ms + _OPENING_MS
         if sampling.min_pa and self._flowing and not opening:
-            found_pa = self._board.pressures["sample"].read_pa()
+            found_pa = self._board.pressures["sample"].read()
             if found_pa < sampling.min_pa:
                 self._starved = (now_ms, found_pa)
 
@@ -178,23 +189,29 @@ class Sequencer:
                     "unreadable" if oven.temperature_c is None else f"at {oven.temperature_c:.2f} C"
                 )
                 run.flags.add(flag.OVEN_OUT_OF_LIMITS, f"{name} was {found}")
-        limits_pa = self._method.carrier_pa
-        if limits_pa and flag.CARRIER_OUT_OF_LIMITS not in raised:
-            carrier_pa = self._board.pressures["carrier"].read_pa()
-            if not limits_pa[0] <= carrier_pa <= limits_pa[1]:
-                found, low, high = [Decimal(pa, 3).text(1) for pa in (carrier_pa,) + limits_pa]
-                run.flags.add(flag.CARRIER_OUT_OF_LIMITS, f"{found} kPa is outside {low} to {high}")
+        if "carrier" not in self._board.pressures:
+            return
+        carrier_pa, limits_pa = self._board.pressures["carrier"].read(), self._method.carrier_pa
+        low_pa, high_pa = run.carrier_range_pa or (carrier_pa, carrier_pa)
+        run.carrier_range_pa = (min(low_pa, carrier_pa), max(high_pa, carrier_pa))
+        outside = limits_pa and not limits_pa[0] <= carrier_pa <= limits_pa[1]
+        if limits_pa and outside and flag.CARRIER_OUT_OF_LIMITS not in raised:
+            found, low, high = [Decimal(pa, 3).text(1) for pa in (carrier_pa,) + limits_pa]
+            run.flags.add(flag.CARRIER_OUT_OF_LIMITS, f"{found} kPa is outside {low} to {high}")
 
     async def _integrate(self, run: Run) -> None:
         measured = self._analyzer.measured_in(run)
-        for name, detector in self._method.detectors.items():
-            channel = self._channels[name]
+        for name in run.stream.detectors:
+            channel, detector = self._channels[name], self._method.detectors[name]
             channel.verify()
             self._analyzer.alarms.set(DETECTOR_FAULT, name, channel.fault)
             if channel.fault:
                 run.flags.add(flag.HARDWARE_FAULT, channel.fault)
             if channel.recorder.lost:
                 run.flags.add(flag.LOST_SAMPLES, f"{channel.recorder.lost} from {name}")
-            run.add_table(
-                name, await channel.integrate(detector), self._identifiers[name], measured
-            )
+            if run.stream.role == BLANK:
+                channel.blank = None
+            table = await channel.integrate(detector)
+            run.add_table(name, table, self._identifiers[name], measured)
+            if run.stream.role == BLANK and not run.flags.reasons_invalid:
+                channel.blank = Blank(channel.trace)

@@ -3,11 +3,11 @@
 from machine import ADC, PWM, SPI, Pin, Timer
 
 from pipegc.hardware.ads1220 import Ads1220
-from pipegc.hardware.heater import TICK_MS, Heater
+from pipegc.hardware.heater import TICK_MS, Cutout, Heater
 from pipegc.hardware.max31865 import Max31865
-from pipegc.hardware.pressure import PressureSensor
 from pipegc.hardware.solenoids import Solenoids
-from pipegc.hardware.wiring import Bus, Wiring
+from pipegc.hardware.transmitter import Transmitter
+from pipegc.hardware.wiring import Bus, TransmitterWiring, Wiring
 
 _SPI_HZ = 1_000_000
 _HEATER_PWM_HZ = 10  # the slowest that the chip makes, to spare the solid-state relay
@@ -18,6 +18,8 @@ def force_safe(wiring: Wiring) -> None:
     for zone in wiring.zones.values():
         _output(zone.cutout, 0)
         _output(zone.heater, 0)
+        if zone.cooler is not None:
+            _output(zone.cooler, 0)
     _output(wiring.enable, 1)
 
 
@@ -42,11 +44,15 @@ class Board:
             name: Max31865(shared_bus, _output(zone.rtd_cs, 1), zone, wiring.mains_hz)
             for name, zone in wiring.zones.items()
         }
+        relays = {zone.cutout: Cutout(_output(zone.cutout, 0)) for zone in wiring.zones.values()}
         self.heaters = {
             name: Heater(
-                PWM(Pin(zone.heater), freq=_HEATER_PWM_HZ, duty_u16=0), _output(zone.cutout, 0)
+                _pwm(zone.heater),
+                None if zone.cooler is None else _pwm(zone.cooler),
+                relays[zone.cutout],
+                number,
             )
-            for name, zone in wiring.zones.items()
+            for number, (name, zone) in enumerate(wiring.zones.items())
         }
         self.solenoids = Solenoids(
             shared_bus,
@@ -55,10 +61,8 @@ class Board:
             wiring.valves,
             wiring.registers,
         )
-        self.pressures = {
-            name: PressureSensor(ADC(Pin(part.pin)), part.zero_pa, part.full_pa)
-            for name, part in wiring.pressures.items()
-        }
+        self.pressures = {name: _transmitter(part) for name, part in wiring.pressures.items()}
+        self.supply = _transmitter(wiring.supply) if wiring.supply else None
         self._leased = tuple(self.heaters.values())
         self._timer = Timer(
             -1, mode=Timer.PERIODIC, period=TICK_MS, callback=self._on_tick, hard=True
@@ -78,6 +82,14 @@ class Board:
 
 def _output(pin: int, level: int) -> Pin:
     return Pin(pin, Pin.OUT, value=level)
+
+
+def _pwm(pin: int) -> PWM:
+    return PWM(Pin(pin), freq=_HEATER_PWM_HZ, duty_u16=0)
+
+
+def _transmitter(part: TransmitterWiring) -> Transmitter:
+    return Transmitter(ADC(Pin(part.pin)), part.zero, part.full_scale)
 
 
 def _spi(bus: Bus, polarity: int) -> SPI:

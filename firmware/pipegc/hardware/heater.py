@@ -8,23 +8,40 @@ TICK_MS = 250
 _LEASE_TICKS = 8
 
 
-class Heater:
-    """A switch that sets the power, in series with a cut-out relay in case that switch fails."""
+class Cutout:
+    """A relay in series with one or more heaters, in case a solid-state switch fails shorted."""
 
-    def __init__(self, switch: "PWM", cutout: "Pin") -> None:
+    def __init__(self, pin: "Pin") -> None:
+        self._pin = pin
+        self._wanted = 0  # a bit for each heater
+        self._vetoed = 0
+
+    def set(self, heater_bit: int, wanted: bool, vetoed: bool) -> None:
+        self._wanted = self._wanted | heater_bit if wanted else self._wanted & ~heater_bit
+        self._vetoed = self._vetoed | heater_bit if vetoed else self._vetoed & ~heater_bit
+        self._pin(1 if self._wanted and not self._vetoed else 0)
+
+
+class Heater:
+    def __init__(self, switch: "PWM", cooler: "PWM | None", cutout: Cutout, number: int) -> None:
         self._switch = switch
+        self._cooler = cooler
         self._cutout = cutout
+        self._bit = 1 << number
         self._ticks_left = 0
         self._permitted = False
+        self._tripped = False
         self.duty_u16 = 0
 
     def lease(self, duty: float) -> None:
-        """Heat at a duty of 0 to 1 for two seconds, if the guard permits."""
+        """Heat (up to 1) or cool (down to -1) for two seconds, if the guard permits."""
         if self._permitted:
             self._ticks_left = _LEASE_TICKS
             self.duty_u16 = int(65535 * max(0.0, min(duty, 1.0)))
             self._switch.duty_u16(self.duty_u16)
-            self._cutout(1)
+            if self._cooler:
+                self._cooler.duty_u16(int(65535 * max(0.0, min(-duty, 1.0))))
+            self._cutout.set(self._bit, True, False)
 
     def tick(self) -> None:
         """From a hard timer, so that the lease runs out even if the scheduler has hung."""
@@ -34,13 +51,17 @@ class Heater:
                 self._off()
 
     def permit(self) -> None:
-        self._permitted = True
+        self._permitted, self._tripped = True, False
 
-    def cut(self) -> None:
+    def cut(self, tripped: bool = False) -> None:
+        """A trip also holds the relay open against the other heaters that share it."""
         self._permitted = False
+        self._tripped = self._tripped or tripped
         self._off()
 
     def _off(self) -> None:
-        self._cutout(0)
+        self._cutout.set(self._bit, False, self._tripped)
         self._switch.duty_u16(0)
+        if self._cooler:
+            self._cooler.duty_u16(0)
         self.duty_u16 = 0

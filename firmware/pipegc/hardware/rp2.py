@@ -5,6 +5,7 @@ from pipegc.config import Section, listed
 # module: (usable GPIO, those of them with an analog input)
 MODULES = {
     "pico2": (tuple(range(23)) + (26, 27, 28), (26, 27, 28)),
+    "weact_rp2350b": (tuple([p for p in range(1, 48) if p not in (23, 25)]), tuple(range(40, 48))),
 }
 _SPI_ROLES = {"miso": 0, "sck": 2, "mosi": 3}
 
@@ -26,6 +27,11 @@ class PinClaims:
             raise section.error(key, f"GPIO {pin} is already used by {self._users[pin]}")
         self._users[pin] = section.place(key)
         return pin
+
+    def cutout(self, section: Section, key: str) -> int:
+        """Zones may share a relay."""
+        pin = section.integer(key, 0, 47)
+        return pin if self._users.get(pin, "").endswith("." + key) else self.digital(section, key)
 
     def analog(self, section: Section, key: str) -> int:
         pin = self.digital(section, key)

@@ -26,7 +26,8 @@ class DetectorWiring:
 class ZoneWiring:
     def __init__(self, section: Section, pins: PinClaims) -> None:
         self.heater = pins.pwm(section, "heater")
-        self.cutout = pins.digital(section, "cutout")
+        self.cooler = pins.pwm(section, "cooler") if section.has("cooler") else None
+        self.cutout = pins.cutout(section, "cutout")
         self.max_c = section.integer("max_c", 30, 350)
         rtd = section.section("rtd")
         rtd.choice("chip", ("max31865",))
@@ -37,13 +38,13 @@ class ZoneWiring:
         self.reference_ohm = rtd.number("reference_ohm", 3, low, high) / 1000
 
 
-class PressureWiring:
-    def __init__(self, section: Section, pins: PinClaims) -> None:
+class TransmitterWiring:
+    def __init__(self, section: Section, pins: PinClaims, unit: str) -> None:
         self.pin = pins.analog(section, "pin")
-        self.zero_pa = section.number("kpa_at_zero", 3, "-1000", "1000")
-        self.full_pa = section.number("kpa_at_full_scale", 3, "1", "30000")
-        if self.full_pa <= self.zero_pa:
-            raise section.error("kpa_at_full_scale", "must be above kpa_at_zero")
+        self.zero = section.number(unit + "_at_zero", 3, "-1000", "1000")
+        self.full_scale = section.number(unit + "_at_full_scale", 3, "1", "30000")
+        if self.full_scale <= self.zero:
+            raise section.error(unit + "_at_full_scale", f"must be above {unit}_at_zero")
 
 
 class Wiring:
@@ -81,8 +82,11 @@ class Wiring:
 
         sensors = root.section("pressures", optional=True)
         self.pressures = {
-            name: PressureWiring(sensors.section(name), pins)
+            name: TransmitterWiring(sensors.section(name), pins, "kpa")
             for name in _PRESSURES
             if sensors.has(name)
         }
+        self.supply = None
+        if root.has("supply"):
+            self.supply = TransmitterWiring(root.section("supply"), pins, "percent")
         root.finish()

@@ -16,7 +16,7 @@ OVEN_OUT_OF_LIMITS = "oven-out-of-limits"
 CARRIER_OUT_OF_LIMITS = "carrier-out-of-limits"
 NO_SAMPLE_FLOW = "no-sample-flow"
 HARDWARE_FAULT = "hardware-fault"
-NO_CONSTANTS = "no-constants"
+NO_PROPERTIES = "no-properties"
 CERTIFICATE_REFUSED = "certificate-refused"
 
 MISSING_PEAK = "missing-peak"
@@ -26,9 +26,21 @@ UNDERSAMPLED_PEAK = "undersampled-peak"
 SPIKES = "spikes"
 CALIBRATION_FAILED = "calibration-failed"
 CERTIFICATE_TOTAL = "certificate-total"
+OUT_OF_RANGE = "out-of-range"
+FAR_FROM_STANDARD = "far-from-standard"
+POOR_RESOLUTION = "poor-resolution"
+CALIBRATION_OLD = "calibration-old"
+NONLINEAR = "nonlinear-detector"
+LOW_SENSITIVITY = "low-sensitivity"
+BY_DIFFERENCE = "by-difference"
+AIR_CORRECTED = "air-corrected"
+OXYGEN_NOT_AIR = "oxygen-not-air"
+BORROWED_CONSTANTS = "borrowed-constants"
+NO_LINE_PROPERTIES = "no-line-properties"
+PARTIAL_PRESSURE = "partial-pressure"
 
 # Without these there are no numbers at all, so no site may call them warnings.
-FATAL = (NO_CALIBRATION, NO_PEAKS, NO_CONSTANTS)
+FATAL = (NO_CALIBRATION, NO_PEAKS, NO_PROPERTIES)
 INVALID = FATAL + (
     RAW_TOTAL,
     MISSING_MAIN_PEAK,
@@ -52,6 +64,18 @@ WARNINGS = (
     SPIKES,
     CALIBRATION_FAILED,
     CERTIFICATE_TOTAL,
+    OUT_OF_RANGE,
+    FAR_FROM_STANDARD,
+    POOR_RESOLUTION,
+    CALIBRATION_OLD,
+    NONLINEAR,
+    LOW_SENSITIVITY,
+    BY_DIFFERENCE,
+    AIR_CORRECTED,
+    OXYGEN_NOT_AIR,
+    BORROWED_CONSTANTS,
+    NO_LINE_PROPERTIES,
+    PARTIAL_PRESSURE,
 )
 
 _MOST_DETAILS = 6

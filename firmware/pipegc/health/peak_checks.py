@@ -6,6 +6,7 @@ from pipegc.chromatogram.peak import Peak, PeakTable
 from pipegc.fixed import Decimal, divide
 from pipegc.health import flags as flag
 from pipegc.health.flags import Flags
+from pipegc.metrology.standards import Standard
 
 _MARK_FLAGS = (
     (mark.CLIPPED, flag.CLIPPED_PEAK),
@@ -18,8 +19,6 @@ _NEAR_WINDOWS = 3
 
 def check_shapes(table: PeakTable, peaks: list[Peak], flags: Flags) -> None:
     """`peaks` are those of the table that matter."""
-    if not table.peaks:
-        flags.add(flag.NO_PEAKS, "the trace has no peak")
     for peak in peaks:
         for name, raised in _MARK_FLAGS:
             if name in peak.marks:
@@ -39,6 +38,25 @@ def check_valve_times(peaks: list[Peak], switches_us: list[int], flags: Flags) -
             [abs(t - peak.rt_us) < reach_us for t in switches_us]
         ):
             flags.add(flag.UPSET_ON_PEAK, label(peak))
+
+
+def check_separation(
+    counted: list[Peak], peaks: list[Peak], standard: Standard, flags: Flags
+) -> None:
+    for number in range(1, len(peaks)):
+        first, second = peaks[number - 1], peaks[number]
+        if first not in counted or second not in counted:
+            continue
+        pair, resolution = f"{first.name} and {second.name}", second.resolution_milli or 0
+        if (
+            first.name in standard.resolved
+            and second.name in standard.resolved
+            and resolution < 1500
+        ):
+            flags.add(flag.POOR_RESOLUTION, f"{pair}: {Decimal(resolution, 3).text(2)}")
+        valley_percent = divide(100 * second.valley, max(first.height, second.height))
+        if (first.name, second.name) in standard.valley_pairs and valley_percent > 10:
+            flags.add(flag.POOR_RESOLUTION, f"{pair}: the valley is {valley_percent} % high")
 
 
 def check_naming(

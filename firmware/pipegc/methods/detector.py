@@ -7,25 +7,47 @@ from pipegc.errors import InputError
 from pipegc.fixed import Decimal
 from pipegc.hardware.adc_ranges import GAINS, RATES, from_nanovolts
 from pipegc.jsontext import record
-from pipegc.metrology.calibration import Response, fit_through_zero
-from pipegc.metrology.components import canonical
+from pipegc.methods.reporting import component
 from pipegc.metrology.gas import PERCENT_PLACES
+from pipegc.metrology.recipe import ALWAYS, NEVER, USES, Quantity, Recipe
+from pipegc.metrology.response import Curve, Response, fit_through_zero
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pipegc.metrology.recipe import Key
+
+_MEASURES = ("area", "height")
+_U_STORED = 0.01  # relative; an estimate, since stored points carry no certificate
 
 
 class DetectorMethod:
-    def __init__(self, section: Section, run_ms: int) -> None:
+    def __init__(self, name: str, section: Section, run_ms: int, recipe: Recipe) -> None:
         self.gain = section.choice("gain", GAINS)
         self.rate_sps = section.choice("rate_sps", sorted(RATES), 20)
         self.max_drift_per_mille = section.number("max_drift_percent", 1, "0", "25", "8")
+        self.unknown_ppm = (
+            section.number("unknown_peak_percent", 4, "0", "100", "0.02"),
+            section.number("large_unknown_peak_percent", 4, "0", "100", "0.25"),
+        )
         self.integration = self._integration(section.section("integration", optional=True))
         self.windows: list[Window] = []
-        self.stored_responses: dict[str, Response] = record()
+        self.stored_responses: dict[Key, Response] = record()
+        measure = section.choice("measure", _MEASURES, "area")
+        relatives = []
         for spelling, peak in section.named("peaks", 0, 32):
-            try:
-                name = canonical(spelling)
-            except InputError as error:
-                raise section.error("peaks", str(error)) from None
-            self._add_peak(name, peak, run_ms)
+            quantity = Quantity(name, component(section, "peaks", spelling))
+            if quantity.key in recipe.quantities:
+                raise section.error("peaks", f"{quantity.name} has two peaks")
+            recipe.quantities[quantity.key] = quantity
+            self._add_window(quantity.name, peak, run_ms)
+            self._read_quantity(quantity, peak, measure)
+            relatives += [(peak, quantity.relative[0])] if quantity.relative else []
+        for peak, reference in relatives:
+            other = recipe.quantities.get((name, reference))
+            if not other or other.by_height or other.relative or other.use == NEVER:
+                raise peak.error(
+                    "relative_to", f"{reference} is not calibrated by area on this detector"
+                )
 
     def _integration(self, section: Section) -> Settings:
         settings = Settings()
@@ -41,7 +63,7 @@ class DetectorMethod:
         settings.negative_peaks = section.flag("negative_peaks", True)
         return settings
 
-    def _add_peak(self, name: str, section: Section, run_ms: int) -> None:
+    def _add_window(self, name: str, section: Section, run_ms: int) -> None:
         window = Window(
             name,
             section.number("rt_s", 6, "0.1", str(Decimal(run_ms, 3))),
@@ -56,15 +78,32 @@ class DetectorMethod:
             if abs(other.rt_us - window.rt_us) < max(other.half_width_us, window.half_width_us):
                 raise section.error("rt_s", f"is too close to {other.name} for the two windows")
         self.windows.append(window)
+
+    def _read_quantity(self, quantity: Quantity, section: Section, measure: str) -> None:
+        quantity.use = section.choice("use", USES, ALWAYS)
+        quantity.by_height = section.choice("measure", _MEASURES, measure) == "height"
+        if section.has("molar_mass"):
+            quantity.molar_mass = section.number("molar_mass", 3, "60", "200")
+        if section.has("relative_to"):
+            reference = component(section, "relative_to", section.text("relative_to"))
+            quantity.relative = (reference, section.number("relative_response", 6, "0.01", "100"))
+        key, places = ("height_uv", 3) if quantity.by_height else ("area_uv_s", 9)
         points = [
             (
                 point.number("mol_percent", PERCENT_PLACES, "0.00001", "100"),
-                self._counts(point.number("area_uv_s", 9, "0.001", "1e9")),
+                max(1, self._counts(point.number(key, places, "0.001", "1e9"))),
             )
             for point in section.sections("points", 10, optional=True)
         ]
         if points:
-            self.stored_responses[name] = fit_through_zero(points)
+            response = self.stored_responses[quantity.key] = fit_through_zero(points, _U_STORED)
+            order = section.integer("curve_order", 1, 3, 1)
+            try:
+                response.curve = Curve(points, order) if order > 1 else None
+            except InputError as error:
+                raise section.error("points", str(error)) from None
+            if response.curve:
+                response.amount_ppb = response.curve.amount_of(response.size)
 
     def _counts(self, nanovolts: int) -> int:
         return from_nanovolts(nanovolts, self.gain)

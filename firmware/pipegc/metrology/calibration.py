@@ -1,111 +1,129 @@
-"""Response factors, and when a series of runs is good enough to take them from."""
+"""When runs of a standard gas are good enough to take response factors from."""
+
+from math import sqrt
 
 from pipegc.errors import InputError
 from pipegc.fixed import Decimal, divide
 from pipegc.jsontext import record
-from pipegc.metrology.gas import PERCENT_PPB, Gas
-from pipegc.metrology.precision import gpa2261_repeatability_ppb
+from pipegc.metrology.gas import Gas
+from pipegc.metrology.recipe import Quantity, Reading
+from pipegc.metrology.response import Response
+from pipegc.metrology.standards import Standard
 
-_MAJOR_PPB = PERCENT_PPB
-_MAJOR_AGREEMENT_PER_MILLE = 5  # GPA 2261 3.1.2 and 6.3
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pipegc.metrology.recipe import Key
 
-
-class Response:
-    """GPA 2261's K = M / P, kept as the two numbers so that nothing is rounded."""
-
-    def __init__(self, amount_ppb: int, area: int) -> None:
-        self.amount_ppb = amount_ppb
-        self.area = area
-
-    def amount_of(self, area: int) -> int:
-        return divide(area * self.amount_ppb, self.area)
+    Readings = dict[Key, Reading]
 
 
-def fit_through_zero(points: list[tuple[int, int]]) -> Response:
-    """The least-squares line through the origin and (amount in ppb, area) points."""
-    largest = max([area for _, area in points])
-    products = sum([amount * area for amount, area in points])
-    return Response(divide(products * largest, sum([area * area for _, area in points])), largest)
-
-
-def responses_from(standard: Gas, runs: list[dict[str, int]]) -> dict[str, Response]:
-    """Factors from the mean areas of the runs."""
+def responses_from(
+    gas: Gas, quantities: list[Quantity], runs: "list[Readings]"
+) -> "dict[Key, Response]":
+    """Factors from the mean sizes in the runs, for those quantities that the gas holds."""
+    held = [quantity for quantity in quantities if gas.amounts_ppb.get(quantity.name)]
+    sizes = [[quantity.size(run.get(quantity.key)) for run in runs] for quantity in held]
+    for quantity, found in zip(held, sizes):
+        if min(found) <= 0:
+            what = "height" if quantity.by_height else "area"
+            raise InputError(f"{quantity.name} is in the standard but has no peak {what}")
+    # The size of an injection moves every peak alike, and normalizing takes that out again.
+    largest = max(sizes, key=lambda found: found[0]) if sizes else []
     responses = record()
-    for name, amount_ppb in standard.amounts_ppb.items():
-        if amount_ppb:
-            areas = [run.get(name, 0) for run in runs]
-            if min(areas) <= 0:
-                raise InputError(f"{name} is in the standard but has no peak area")
-            responses[name] = Response(amount_ppb, divide(sum(areas), len(areas)))
+    for quantity, found in zip(held, sizes):
+        ratios = [divide(size * 10**9, other) for size, other in zip(found, largest)]
+        scatter = _relative_deviation(ratios)
+        scatter = max([scatter] + [run[quantity.key].uncertainty for run in runs])
+        uncertainty = sqrt(gas.relative_uncertainty(quantity.name) ** 2 + scatter**2 / len(runs))
+        mean = divide(sum(found), len(found))
+        responses[quantity.key] = Response(gas.amounts_ppb[quantity.name], mean, uncertainty)
     return responses
 
 
-def disagreement(standard: Gas, runs: list[dict[str, int]]) -> str | None:
-    """Why runs of the standard cannot be averaged, or None if they agree."""
-    for name, response in responses_from(standard, runs).items():
-        areas = [run[name] for run in runs]
-        amount = response.amount_ppb
-        allowed = gpa2261_repeatability_ppb(name, amount)
-        if amount >= _MAJOR_PPB:
-            allowed = amount * _MAJOR_AGREEMENT_PER_MILLE // 1000
-        spread = response.amount_of(max(areas) - min(areas))
-        if spread > allowed:
-            found, limit = [Decimal(divide(x * 10000, amount), 2) for x in (spread, allowed)]
-            return f"{name} areas differ by {found} %, more than {limit} %"
-    return None
+def _relative_deviation(values: list[int]) -> float:
+    mean = max(1, sum(values) // len(values))
+    return sqrt(sum([((value - mean) / mean) ** 2 for value in values]) / max(1, len(values) - 1))
 
 
 def excessive_change(
-    old: dict[str, Response], new: dict[str, Response], most_per_mille: int
+    old: "dict[Key, Response]", new: "dict[Key, Response]", most_per_mille: int, standard: Standard
 ) -> str | None:
     """Runs that agree prove nothing if the cylinder is not the one on the certificate."""
-    for name, response in new.items():
-        if name in old:
-            change = old[name].amount_of(response.area) - response.amount_ppb
-            allowed = response.amount_ppb * most_per_mille // 1000
-            if abs(change) > max(allowed, gpa2261_repeatability_ppb(name, response.amount_ppb)):
-                percent = Decimal(divide(1000 * change, response.amount_ppb), 1)
-                return f"the response to {name} changed by {percent} % since the last calibration"
+    for key, response in new.items():
+        if key in old:
+            amount = response.amount_ppb
+            change = old[key].amount_of(response.size) - amount
+            if abs(change) > max(
+                amount * most_per_mille // 1000, standard.agreement_ppb(key[1], amount)
+            ):
+                percent = Decimal(divide(1000 * change, amount), 1)
+                return f"the response to {key[1]} changed by {percent} % since the last calibration"
     return None
 
 
-class Series:
-    """Runs of the standard, until enough in a row agree or too many have been tried."""
+class Rules:
+    def __init__(
+        self, standard: Standard, agreeing_runs: int, most_runs: int, average: bool = True
+    ) -> None:
+        self.standard = standard
+        self.agreeing_runs = agreeing_runs
+        self.most_runs = most_runs
+        self.average = average  # else the last of the runs that agree, as ASTM D1945 8.1.2 allows
 
-    def __init__(self, standard: Gas, agreeing_runs: int, most_runs: int) -> None:
-        self._standard = standard
-        self._agreeing_runs = agreeing_runs
-        self._recent: list[dict[str, int]] = []
-        self._runs_left = most_runs
-        self.responses: dict[str, Response] | None = None
+
+class Series:
+    """Runs of one gas, until enough in a row agree or too many have been tried."""
+
+    def __init__(self, gas: Gas, quantities: list[Quantity], rules: Rules) -> None:
+        self._gas = gas
+        self._quantities = quantities
+        self._rules = rules
+        self._runs_left = rules.most_runs
+        self.runs: list[Readings] = []  # the latest
+        self.responses: dict[Key, Response] | None = None
         self.objection = "too few runs"  # the latest reason not to accept
 
-    def add(self, areas: dict[str, int]) -> None:
+    def add(self, readings: "Readings") -> None:
         try:
-            responses_from(self._standard, [areas])
+            latest = responses_from(self._gas, self._quantities, [readings])
         except InputError as error:
             self.spoil(str(error))
             return
         self._runs_left -= 1
-        self._recent = (self._recent + [areas])[-self._agreeing_runs :]
-        if len(self._recent) == self._agreeing_runs:
-            objection = disagreement(self._standard, self._recent)
+        self.runs = (self.runs + [readings])[-self._rules.agreeing_runs :]
+        if len(self.runs) == self._rules.agreeing_runs:
+            mean = responses_from(self._gas, self._quantities, self.runs)
+            objection = self._disagreement(mean)
             if objection:
                 self.objection = objection
             else:
-                self.responses = responses_from(self._standard, self._recent)
+                self.responses = mean if self._rules.average else latest
 
     def spoil(self, reason: str) -> None:
         """Count a run that cannot be used."""
         self._runs_left -= 1
-        self._recent = []
+        self.runs = []
         self.objection = reason
 
     @property
     def runs_needed(self) -> int:
         """At best."""
-        return max(1, self._agreeing_runs - len(self._recent))
+        return max(1, self._rules.agreeing_runs - len(self.runs))
 
     @property
     def finished(self) -> bool:
         return self.responses is not None or self._runs_left < self.runs_needed
+
+    def _disagreement(self, responses: "dict[Key, Response]") -> str | None:
+        for quantity in self._quantities:
+            if quantity.key in responses:
+                sizes = [quantity.size(run[quantity.key]) for run in self.runs]
+                amount = responses[quantity.key].amount_ppb
+                allowed = self._rules.standard.agreement_ppb(quantity.name, amount)
+                spread = responses[quantity.key].amount_of(max(sizes) - min(sizes))
+                if spread > allowed:
+                    found, limit = [
+                        Decimal(divide(x * 10000, amount), 2) for x in (spread, allowed)
+                    ]
+                    return f"{quantity.name} peaks differ by {found} %, more than {limit} %"
+        return None

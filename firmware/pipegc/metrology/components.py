@@ -3,6 +3,7 @@
 from pipegc.errors import InputError
 
 HEXANES_PLUS = "hexanes plus"
+GROUPS = ("pentanes plus", "hexanes", HEXANES_PLUS, "heptanes plus", "octanes plus")
 
 # name|spelling|..., compared without case, spaces, hyphens and underscores
 _SPELLINGS = """nitrogen|N2
@@ -16,9 +17,13 @@ neopentane|neoC5|neoC5H12|2,2-dimethylpropane
 isopentane|iC5|iC5H12|i-pentane|2-methylbutane
 n-pentane|nC5|nC5H12|pentane|normal pentane
 hexanes plus|C6+|C6 plus|hexanes+|hexane+|hexane plus|hexanes and heavier
+hexanes|hexane isomers
+heptanes plus|C7+|C7 plus|heptanes+|heptanes and heavier
+pentanes plus|C5+|C5 plus|pentanes+|pentanes and heavier
+octanes plus|C8+|C8 plus|octanes+|octanes and heavier
 n-hexane|nC6|nC6H14|hexane|C6
-n-heptane|nC7|nC7H16|heptane|C7
-n-octane|nC8|nC8H18|octane|C8
+n-heptane|nC7|nC7H16|heptane|heptanes|C7
+n-octane|nC8|nC8H18|octane|octanes|C8
 n-nonane|nC9|nC9H20|nonane|C9
 n-decane|nC10|nC10H22|decane|C10
 helium|He

@@ -35,6 +35,11 @@ class Gas:
             self.uncertainties_ppb[name] = uncertainty_ppb
         return name
 
+    def relative_uncertainty(self, name: str) -> float:
+        """Where none is stated: 1 % of the amount, but no more than 0.1 mol %."""
+        amount = self.amounts_ppb[name]
+        return self.uncertainties_ppb.get(name, min(amount // 100, PERCENT_PPB // 10)) / amount
+
     @property
     def total_ppb(self) -> int:
         return sum(self.amounts_ppb.values())
@@ -45,8 +50,15 @@ class Gas:
             raise InputError(f"the amounts total {total} mol %, not 100 within {tolerance}")
 
 
-def parse_certificate(text: str) -> Gas:
+def parse_certificate(text: str) -> dict[str, Gas]:
+    """The calibration gases, by the valve that admits each."""
     root = Section.parse(text, FORMAT)
+    gases = record(*[(valve, _read_gas(part)) for valve, part in root.named("gases", 1, 8)])
+    root.finish()
+    return gases
+
+
+def _read_gas(root: Section) -> Gas:
     amounts = root.section("mol_percent")
     uncertainties = root.section("uncertainty", optional=True)
     gas = Gas()
@@ -59,7 +71,6 @@ def parse_certificate(text: str) -> Gas:
             gas.add(spelling, amount, uncertainty)
         except InputError as error:
             raise amounts.error(spelling, str(error)) from None
-    root.finish()
     try:
         gas.check_total(PERCENT_PPB // 2)
     except InputError as error:

@@ -1,38 +1,68 @@
-"""Dry heating value and relative density at 60 F and 14.696 psia, from GPA 2145 constants."""
+"""Heating value, compressibility, relative density and Wobbe index at 60 F, by GPA 2172."""
 
-from pipegc.errors import InputError
-from pipegc.fixed import Decimal, divide
+from pipegc.fixed import Decimal, divide, isqrt
 from pipegc.jsontext import record
-from pipegc.metrology.components import HEXANES_PLUS
+from pipegc.metrology.composition import normalize
 from pipegc.metrology.gas import WHOLE_PPB
-from pipegc.properties.gpa2145 import CONSTANTS, GROSS, RELATIVE_DENSITY, SUMMATION
+from pipegc.properties.gpa2145 import GROSS, NET, RELATIVE_DENSITY, SUMMATION, constants_of
 
-_BASE_MILLIPSIA = 14_696
-_Z_AIR_PPB = 999_601_000  # ISO 6976:2016 at 60 F; GPA's own figure was not to be had
-_C6_SPLIT_PERCENT = (("n-hexane", 60), ("n-heptane", 30), ("n-octane", 10))  # GPA 2261 note 15
-
-
-def dry_properties(composition_ppb: dict[str, int]) -> dict[str, Decimal]:
-    gross = _mean(composition_ppb, GROSS)  # 1e-13 Btu/ft3
-    summation = _mean(composition_ppb, SUMMATION)  # 1e-16
-    density = _mean(composition_ppb, RELATIVE_DENSITY)  # 1e-16
-    z_ppb = WHOLE_PPB - divide(_BASE_MILLIPSIA * summation**2, 10**26)
-    return record(
-        ("gross_dry_real", Decimal(divide(gross * 10, z_ppb), 5)),
-        ("gross_dry_ideal", Decimal(divide(gross, 10**8), 5)),
-        ("relative_density_real", Decimal(divide(density * _Z_AIR_PPB, z_ppb * 10**8), 8)),
-        ("relative_density_ideal", Decimal(divide(density, 10**8), 8)),
-        ("Z_dry", Decimal(z_ppb, 9)),
-    )
+TABLE_MILLIPSIA = 14_696
+WATER_VAPOUR_PSIA = 25_640  # 1e-5, at 60 F
+_AIR_COMPRESSION_PPB = 399_000  # 1 - Z, from ISO 6976:2016; GPA's own figure was not to be had
 
 
-def _mean(composition_ppb: dict[str, int], column: int) -> int:
-    """A constant weighted by mole fraction, times 10**11."""
-    total = 0
-    for name, amount in composition_ppb.items():
-        for part, share in _C6_SPLIT_PERCENT if name == HEXANES_PLUS else ((name, 100),):
-            if part in CONSTANTS:
-                total += amount * share * CONSTANTS[part][column]
-            elif amount:
-                raise InputError(f"GPA 2145 has no constants for {part}")
-    return total
+class Gpa2172:
+    """For pure components in ppb. Water among them sets the actual, not the dry, values."""
+
+    def __init__(
+        self, amounts_ppb: dict[str, int], base_millipsia: int, borrow: bool = False
+    ) -> None:
+        self.base_millipsia = base_millipsia
+        self.dry_ppb = normalize(
+            record(*[item for item in amounts_ppb.items() if item[0] != "water"])
+        )
+        self._constants = {name: constants_of(name, borrow) for name in self.dry_ppb}
+        self.z_dry_ppb = self._z_ppb(0)
+
+    def dry_values(self) -> dict[str, Decimal]:
+        density = self._mean(RELATIVE_DENSITY)  # 1e-14
+        z_air = WHOLE_PPB - divide(_AIR_COMPRESSION_PPB * self.base_millipsia, TABLE_MILLIPSIA)
+        real_density = divide(density * z_air, self.z_dry_ppb)
+        values = self.wet_values("dry", 0)
+        wobbe = divide(values["gross_dry_real"].digits * 10**9, max(1, isqrt(real_density * 10**4)))
+        values["net_dry_real"] = Decimal(divide(self._ideal(NET) * 1000, self.z_dry_ppb), 5)
+        values["relative_density_real"] = Decimal(divide(real_density, 10**6), 8)
+        values["relative_density_ideal"] = Decimal(divide(density, 10**6), 8)
+        values["wobbe_dry_real"] = Decimal(wobbe, 5)
+        return values
+
+    def wet_values(self, label: str, water_ppb: int) -> dict[str, Decimal]:
+        """The water only dilutes: its own heat of condensation is not counted."""
+        ideal = divide(self._ideal(GROSS) * (WHOLE_PPB - water_ppb), WHOLE_PPB)
+        z_ppb = self._z_ppb(water_ppb)
+        return record(
+            (f"gross_{label}_real", Decimal(divide(ideal * 1000, z_ppb), 5)),
+            (f"gross_{label}_ideal", Decimal(divide(ideal, 10**6), 5)),
+            (f"Z_{label}", Decimal(z_ppb, 9)),
+        )
+
+    @property
+    def saturation_ppb(self) -> int:
+        return divide(WATER_VAPOUR_PSIA * 10**7, self.base_millipsia)
+
+    def sensitivities(self) -> dict[str, float]:
+        """The change of the dry real gross value, in Btu/ft3, per unit of each mole fraction."""
+        scale = self.base_millipsia / TABLE_MILLIPSIA / (self.z_dry_ppb / 1e9)
+        return {name: scale * row[GROSS] / 100 for name, row in self._constants.items()}
+
+    def _mean(self, column: int) -> int:
+        return sum([x * self._constants[name][column] for name, x in self.dry_ppb.items()])
+
+    def _ideal(self, column: int) -> int:
+        """In 1e-11 Btu/ft3 at the pressure base."""
+        return divide(self._mean(column) * self.base_millipsia, TABLE_MILLIPSIA)
+
+    def _z_ppb(self, water_ppb: int) -> int:
+        summation = divide(self._mean(SUMMATION) * (WHOLE_PPB - water_ppb), WHOLE_PPB)
+        summation += water_ppb * constants_of("water")[SUMMATION]
+        return WHOLE_PPB - divide(self.base_millipsia * summation**2, 10**22)

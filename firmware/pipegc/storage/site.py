@@ -10,7 +10,7 @@ from pipegc.storage.settings import CERTIFICATE, METHOD
 class Site:
     def __init__(self, wiring: Wiring, before: "Site | None" = None) -> None:
         """Whatever has not changed since `before` stays the same object."""
-        self.certificate: Gas | None = None
+        self.certificate: dict[str, Gas] | None = None
         self.refusals: dict[str, str | None] = {CERTIFICATE: None}
         self._texts = {CERTIFICATE: ""}
         method, self._texts[METHOD], self.refusals[METHOD] = settings.load(

@@ -43,7 +43,7 @@ class Ads1220(SpiDevice):
         self._random = random
         self.registers = [0, 0, 0, 0]
         self.powered = True
-        self._selected = False
+        self.selected = False
         self._result = 0
         self._outgoing: list[int] = []
         self._writing: list[int] = []  # the registers that the next bytes go to
@@ -59,7 +59,7 @@ class Ads1220(SpiDevice):
         self._epoch += 1
 
     def _on_select(self, level: int) -> None:
-        self._selected = not level
+        self.selected = not level
         self._writing, self._reading = [], False
         self._outgoing = self._result_bytes()
 
@@ -67,8 +67,6 @@ class Ads1220(SpiDevice):
         return [self._result >> 16 & 0xFF, self._result >> 8 & 0xFF, self._result & 0xFF]
 
     def exchange(self, byte: int) -> int | None:
-        if not self._selected:
-            return None
         if not self.powered or self._mcu.timeline.now_us < self._deaf_until_us:
             return 0
         reply = self._outgoing.pop(0) if self._outgoing else 0

@@ -35,16 +35,16 @@ class Max31865(SpiDevice):
         self._random = random
         self.registers = [0, 0, 0, 0xFF, 0xFF, 0, 0, 0]
         self.forced_ohm: float | None = None  # an open or a short
-        self._selected = False
+        self.selected = False
         self._address: int | None = None
         self._converting_from_us = 0
         mcu.watchers[cs] = self._on_select
 
     def _on_select(self, level: int) -> None:
-        self._selected = not level
+        self.selected = not level
         self._address = None
         running = self.registers[0] & 0xC0 == 0xC0
-        if self._selected and running and self._timeline.now_us >= self._converting_from_us:
+        if self.selected and running and self._timeline.now_us >= self._converting_from_us:
             self._convert()
 
     def _convert(self) -> None:
@@ -61,8 +61,6 @@ class Max31865(SpiDevice):
         registers[1], registers[2] = code >> 7, (code << 1 & 0xFF) | bool(registers[7])
 
     def exchange(self, byte: int) -> int | None:
-        if not self._selected:
-            return None
         if self._address is None:
             self._address = byte
             return None

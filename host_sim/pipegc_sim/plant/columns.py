@@ -7,26 +7,15 @@
 A band that straddles a junction when its valve moves is split in two.
 """
 
-from math import erfc, exp, sqrt
+from math import exp
 
-from pipegc_sim.plant.species import Species
+from pipegc_sim.plant.band import NOTHING_UV_S, Dose, Separator, eluted
+from pipegc_sim.plant.species import SPECIES, Species
 
-_TAILING = 1.0  # the exponential's time constant over the Gaussian's sigma: USP factor 1.23
-_SIGMAS_PER_WIDTH = 4 * sqrt(1 + 0.45 * _TAILING**2)
-_CENTRE = 0.62 * _TAILING  # how far, in sigmas, the tail delays the top
+_NOMINAL_C = 80.0
 _BACKFLUSH_LINE_S = 2.0
 _BACKFLUSH_WIDTH_S = 3.2
 _PRECUT_WIDTH = 0.2  # of the time to the end of the precut column
-_NOTHING_UV_S = 1e-3
-
-
-def eluted(past_s: float, width_s: float) -> float:
-    """The share of an exponentially modified Gaussian that has passed, `past_s` after its top."""
-    u = past_s * _SIGMAS_PER_WIDTH / width_s + _CENTRE
-    if u < -7:
-        return 0.0
-    tail = exp(0.5 / _TAILING**2 - u / _TAILING) * erfc((1 / _TAILING - u) / sqrt(2))
-    return (erfc(-u / sqrt(2)) - tail) / 2
 
 
 class Band:
@@ -48,7 +37,7 @@ class Band:
         return band
 
 
-class Columns:
+class Columns(Separator):
     def __init__(self) -> None:
         self._bands: list[Band] = []
         self._emerging: list[tuple[Band, float]] = []  # with the area that reaches the detector
@@ -58,19 +47,27 @@ class Columns:
         self._warmer_c = 0.0
         self._flow = 1.0
 
-    def advance(self, time_s: float, warmer_c: float, flow: float) -> None:
-        """`warmer_c` and `flow` are against the nominal conditions."""
+    def advance(self, time_s: float, column_c: float, flow: float) -> None:
         for band in self._bands:
             band.travelled_s += band.speed * (time_s - self._time_s)
-        self._time_s, self._warmer_c, self._flow = time_s, warmer_c, flow
+        self._time_s, self._warmer_c, self._flow = time_s, column_c - _NOMINAL_C, flow
         self._route()
 
-    def inject(self, bands: list[Band]) -> None:
-        if not self._backflush:  # else the sample goes straight to the vent
-            self._bands.extend(bands)
+    def inject(self, doses: list[Dose]) -> None:
+        for dose in [] if self._backflush else doses:  # in backflush it goes to the vent
+            if dose.name in SPECIES:
+                species = SPECIES[dose.name]
+                area_uv_s = species.uv_s_per_percent * dose.sensed
+                self._bands.append(Band(species, area_uv_s, dose.pace, dose.spread))
         self._route()
 
-    def set_backflush(self, on: bool) -> None:
+    def switch(self, valve: str, on: bool) -> None:
+        if valve == "backflush":
+            self._set_backflush(on)
+        elif valve == "bypass":
+            self._set_bypass(on)
+
+    def _set_backflush(self, on: bool) -> None:
         self._backflush = on
         for band in list(self._bands):
             if on and band.route == "main":
@@ -87,7 +84,7 @@ class Columns:
                 band.route, band.travelled_s = "main", max(0.0, to_go_s)
         self._route()
 
-    def set_bypass(self, on: bool) -> None:
+    def _set_bypass(self, on: bool) -> None:
         self._bypass = on
         for band in [band for band in self._bands if band.route == "main"]:
             species = band.species
@@ -98,7 +95,6 @@ class Columns:
         self._route()
 
     def mean_uv(self, start_s: float, end_s: float) -> float:
-        """The detector's mean response between two times near the last advance()."""
         total = 0.0
         for band, area_uv_s in self._emerging:
             past_s = band.travelled_s - band.length_s + band.speed * (start_s - self._time_s)
@@ -123,7 +119,7 @@ class Columns:
             if band.route == "trap" and self._bypass:
                 band.speed = 0.0
             widths_past = (band.travelled_s - band.length_s) / band.width_s
-            if widths_past < 5 and abs(band.area_uv_s) * (1 - band.diverted) > _NOTHING_UV_S:
+            if widths_past < 5 and abs(band.area_uv_s) * (1 - band.diverted) > NOTHING_UV_S:
                 kept.append(band)
                 if widths_past > -2 and band.speed:
                     self._emerging.append((band, band.area_uv_s * share))

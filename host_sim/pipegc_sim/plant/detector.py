@@ -1,4 +1,4 @@
-"""Everything in a thermal conductivity detector's signal that is not the sample."""
+"""Everything in a detector's signal that is not the sample."""
 
 from math import exp
 
@@ -7,8 +7,6 @@ from pipegc_sim.rng import Random, Wander
 _BRIDGE_OFFSET_UV = 1500.0
 _WHITE_UV = 0.5
 _WANDER_UV, _WANDER_S = 2.0, 50.0
-_UV_PER_C = 50.0
-_UV_PER_FLOW = 2000.0
 _UPSET_UV, _UPSET_DECAY_S = 100.0, 0.35
 _STEP_UV = (5.0, 20.0)
 
@@ -28,8 +26,8 @@ class Background:
         self._slow_uv = 0.0
         self._slow_uv_per_s = 0.0
 
-    def advance(self, time_s: float, warmer_c: float, flow: float) -> None:
-        slow_uv = self._wander.at(time_s) + _UV_PER_C * warmer_c + _UV_PER_FLOW * (flow - 1)
+    def advance(self, time_s: float, drift_uv: float) -> None:
+        slow_uv = self._wander.at(time_s) + drift_uv
         self._slow_uv_per_s = (slow_uv - self._slow_uv) / (time_s - self._time_s)
         self._time_s, self._slow_uv = time_s, slow_uv
         while self._switches and time_s - self._switches[0][0] > 12 * _UPSET_DECAY_S:

@@ -1,5 +1,7 @@
 """The gases on the simulated station, in mol %."""
 
+HEXANES_PLUS = (("n-hexane", 0.6), ("n-heptane", 0.3), ("n-octane", 0.1))
+
 STANDARD = {
     "hexanes plus": 0.03,
     "propane": 1.0,
@@ -27,3 +29,11 @@ PIPELINE = {
     "carbon dioxide": 1.4,
     "ethane": 6.1,
 }
+
+
+def blend(base: dict[str, float], changes: dict[str, float]) -> dict[str, float]:
+    """A gas with some amounts changed, and methane as the balance."""
+    gas = dict(base)
+    gas.update(changes)
+    gas["methane"] = round(100 - sum([x for name, x in gas.items() if name != "methane"]), 6)
+    return {name: amount for name, amount in gas.items() if amount}

@@ -1,30 +1,46 @@
-"""A heater block, a column mass that loses heat to the air, and a sensor that lags it."""
+"""A heater, a mass that loses heat to the air, a sensor that lags it, and perhaps a cooler."""
 
-_HEATER_W = 100.0  # at nominal supply
-_HEATER_J_PER_K = 60.0
-_COLUMN_J_PER_K = 900.0
-_COUPLING_W_PER_K = 6.0
-_LOSS_W_PER_K = 0.6
-_SENSOR_LAG_S = 4.0
-_DEAD_TIME_S = 2.0
 _SENSOR_STEM_LOSS = 0.0002  # of the difference to the air
+_COOLANT_C = -40.0
+
+
+class Build:
+    def __init__(
+        self,
+        heater_w: float,
+        masses_j_per_k: tuple[float, float],
+        paths_w_per_k: tuple[float, float, float],
+        sensor_s: tuple[float, float],
+    ) -> None:
+        self.heater_w = heater_w  # at nominal supply
+        self.heater_j_per_k, self.column_j_per_k = masses_j_per_k
+        self.coupling_w_per_k, self.loss_w_per_k, self.cooler_w_per_k = paths_w_per_k
+        self.lag_s, self.dead_time_s = sensor_s
+
+
+ISOTHERMAL = Build(100, (60, 900), (6, 0.6, 0), (4, 2))
+PROGRAMMED = Build(400, (15, 150), (15, 0.5, 2), (0.8, 0.5))  # a stirred air bath
+BLOCK = Build(100, (15, 150), (4, 0.2, 0), (4, 2))  # around an injector or a detector
 
 
 class Oven:
-    def __init__(self, ambient_c: float, step_s: float) -> None:
+    def __init__(self, build: Build, ambient_c: float, step_s: float) -> None:
         self.heater_c = self.column_c = self.sensor_c = ambient_c
         self.forced_drive: float | None = None  # a switch that is stuck, or a heater that is dead
+        self._build = build
         self._step_s = step_s
-        self._in_transit = [ambient_c] * round(_DEAD_TIME_S / step_s)
+        self._in_transit = [ambient_c] * round(build.dead_time_s / step_s)
 
-    def step(self, drive: float, relay_closed: bool, supply: float, ambient_c: float) -> None:
-        """`supply` is the voltage over its nominal value."""
+    def step(self, drives: tuple[float, float, bool], supply: float, ambient_c: float) -> None:
+        """`drives` are the heater's, the cooler's and the relay's. `supply` is 1 when nominal."""
+        build, (drive, cooling, relay_closed) = self._build, drives
         if self.forced_drive is not None:
             drive = self.forced_drive
-        heat_w = _HEATER_W * drive * supply**2 if relay_closed else 0.0
-        passed_w = _COUPLING_W_PER_K * (self.heater_c - self.column_c)
-        lost_w = _LOSS_W_PER_K * (self.column_c - ambient_c)
-        self.heater_c += (heat_w - passed_w) * self._step_s / _HEATER_J_PER_K
-        self.column_c += (passed_w - lost_w) * self._step_s / _COLUMN_J_PER_K
+        heat_w = build.heater_w * drive * supply**2 if relay_closed else 0.0
+        passed_w = build.coupling_w_per_k * (self.heater_c - self.column_c)
+        lost_w = build.loss_w_per_k * (self.column_c - ambient_c)
+        lost_w += build.cooler_w_per_k * cooling * (self.column_c - _COOLANT_C)
+        self.heater_c += (heat_w - passed_w) * self._step_s / build.heater_j_per_k
+        self.column_c += (passed_w - lost_w) * self._step_s / build.column_j_per_k
         self._in_transit.append(self.column_c - _SENSOR_STEM_LOSS * (self.column_c - ambient_c))
-        self.sensor_c += (self._in_transit.pop(0) - self.sensor_c) * self._step_s / _SENSOR_LAG_S
+        self.sensor_c += (self._in_transit.pop(0) - self.sensor_c) * self._step_s / build.lag_s

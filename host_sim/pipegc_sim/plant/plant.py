@@ -1,65 +1,90 @@
 """The whole analyzer outside the electronics, and the weather around it."""
 
-from math import pi, sin
+from math import exp, pi, sin
 
-from pipegc_sim.plant.columns import Band, Columns
+from pipegc_sim.plant.arrangements import Arrangement, Train
+from pipegc_sim.plant.band import Dose
 from pipegc_sim.plant.detector import Background
 from pipegc_sim.plant.oven import Oven
 from pipegc_sim.plant.replay import Replay
 from pipegc_sim.plant.sample_system import SampleSystem
-from pipegc_sim.plant.species import SPECIES, UNSEEN
 from pipegc_sim.rng import Random, Wander
 from pipegc_sim.timeline import Timeline
 
-STEP_S = 0.5
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
 ANALYTICAL_VALVES = ["inject", "backflush", "bypass", "sample_shutoff"]
-_NOMINAL_C = 80.0
 _CARRIER_KPA = 600.0
 _ATMOSPHERE_KPA = 101.325
 _WEATHER_PERIOD_S = 6 * 86400
 _SUPPLY_PERIOD_S = 3600
+_UV_PER_DETECTOR_C, _UV_PER_COLUMN_C, _UV_PER_FLOW = 50.0, 3.0, 2000.0
+_BLEED_UV_AT_200_C = 300.0
 
 
 class Plant:
     def __init__(
-        self, timeline: Timeline, seed: int, ambient_c: float, gases: dict[str, dict[str, float]]
+        self,
+        timeline: Timeline,
+        arrangement: Arrangement,
+        seed: int,
+        ambient_c: float,
+        gases: dict[str, dict[str, float]],
     ) -> None:
         self._timeline = timeline
+        self._trains = sorted(arrangement.trains.items())
+        self._separators = {name: train.separator for name, train in self._trains}
         self._random = Random(seed, "plant")
         self._injections = Random(seed, "injections")
         self.ambient_c = ambient_c
         self.valves = {name: False for name in ANALYTICAL_VALVES + sorted(gases)}
         self._commanded = dict(self.valves)
-        self.oven = Oven(ambient_c, STEP_S)
+        self.step_s = min([0.5] + [build.dead_time_s / 2 for build in arrangement.zones.values()])
+        self.ovens = {
+            name: Oven(build, ambient_c, self.step_s) for name, build in arrangement.zones.items()
+        }
+        self.oven = self.ovens["oven"]
         self.sample_system = SampleSystem(gases)
         self.replay: Replay | None = None
         self.carrier_supply = 1.0  # what the cylinder can still give
+        self.overload = 1.0  # the detectors' curvature, over that with a loop of the right size
         self.carrier_kpa = _CARRIER_KPA
         self.barometer_kpa = _ATMOSPHERE_KPA
-        self._columns = Columns()
-        self._background = Background(Random(seed, "detector"), sorted(self.valves))
+        self.supply = 1.0  # the heaters' voltage, over nominal
+        self.backgrounds = {
+            name: Background(
+                Random(seed, "detector" if name == "tcd" else name), sorted(self.valves)
+            )
+            for name in arrangement.trains
+        }
         self._regulator = Wander(self._random, 0.0003, 1800)
         self._weather_phase = self._random.uniform(0, 2 * pi)
         self._supply_phase = self._random.uniform(0, 2 * pi)
 
-    def step(self, heater_drive: float, relay_closed: bool) -> None:
+    def step(self, drives: "Callable[[str], tuple[float, float, bool]]") -> None:
+        """`drives` gives a zone's heater, cooler and relay."""
         now_s = self._timeline.now_s
-        supply = 1 + 0.1 * sin(2 * pi * now_s / _SUPPLY_PERIOD_S + self._supply_phase)
+        self.supply = 1 + 0.1 * sin(2 * pi * now_s / _SUPPLY_PERIOD_S + self._supply_phase)
         weather = 1 + 0.01 * sin(2 * pi * now_s / _WEATHER_PERIOD_S + self._weather_phase)
         self.barometer_kpa = _ATMOSPHERE_KPA * weather
         self.carrier_kpa = _CARRIER_KPA * self.carrier_supply * (1 + self._regulator.at(now_s))
-        self.oven.step(heater_drive, relay_closed, supply, self.ambient_c)
-        self._background.advance(now_s, self.oven.column_c - _NOMINAL_C, self._flow)
+        for name, oven in self.ovens.items():
+            oven.step(drives(name), self.supply, self.ambient_c)
+        for name, train in self._trains:
+            self.backgrounds[name].advance(now_s, self._drift_uv(train))
         self._advance_gas()
 
     @property
     def sample_kpa(self) -> float:
         return self.barometer_kpa + self.sample_system.supply_kpa(self.valves)
 
-    def detector_uv(self, start_s: float, end_s: float) -> float:
+    def detector_uv(self, name: str, start_s: float, end_s: float) -> float:
         if self.replay:
             return self.replay.mean_uv(start_s, end_s)
-        return self._background.mean_uv(start_s, end_s) + self._columns.mean_uv(start_s, end_s)
+        background_uv = self.backgrounds[name].mean_uv(start_s, end_s)
+        return background_uv + self._separators[name].mean_uv(start_s, end_s)
 
     def command(self, valve: str, on: bool) -> None:
         if self._commanded.get(valve, on) == on:  # no change, or nothing is on that output
@@ -73,10 +98,20 @@ class Plant:
     def _flow(self) -> float:
         return max(0.01, self.carrier_kpa / _CARRIER_KPA)
 
+    def _drift_uv(self, train: Train) -> float:
+        drift_uv = _UV_PER_DETECTOR_C * (self.ovens[train.detector_zone].column_c - 80)
+        if train.column_zone != train.detector_zone:  # a programme changes the flow, and bleeds
+            column_c = self.ovens[train.column_zone].column_c
+            drift_uv += _UV_PER_COLUMN_C * column_c + _BLEED_UV_AT_200_C * exp(
+                (column_c - 200) / 30
+            )
+        return drift_uv + _UV_PER_FLOW * (self._flow - 1)
+
     def _advance_gas(self) -> None:
         now_s = self._timeline.now_s
         self.sample_system.advance(now_s, self.valves)
-        self._columns.advance(now_s, self.oven.column_c - _NOMINAL_C, self._flow)
+        for _, train in self._trains:
+            train.separator.advance(now_s, self.ovens[train.column_zone].column_c, self._flow)
 
     def _move(self, valve: str) -> None:
         on = self._commanded[valve]
@@ -84,24 +119,22 @@ class Plant:
             return
         self._advance_gas()
         self.valves[valve] = on
-        self._background.valve_moved(self._timeline.now_s, valve, on)
+        for name, train in self._trains:
+            self.backgrounds[name].valve_moved(self._timeline.now_s, valve, on)
+            train.separator.switch(valve, on)
         if valve == "inject" and on:
             self._inject()
-        elif valve == "backflush":
-            self._columns.set_backflush(on)
-        elif valve == "bypass":
-            self._columns.set_bypass(on)
 
     def _inject(self) -> None:
-        random = self._injections
-        size = self.barometer_kpa / _ATMOSPHERE_KPA * (1 + random.normal(0.001))
-        bands = []
-        for name, amount in self.sample_system.take():
-            if name not in UNSEEN:
-                species, load = SPECIES[name], amount * size
-                area = species.uv_s_per_percent * load / (1 + species.curvature * load)
-                area *= 1 + random.normal(0.0002)
-                bands.append(
-                    Band(species, area, 1 + random.normal(0.0002), 1 + species.widening * load)
+        """One actuator turns the sample valves of all the loops."""
+        random, sample = self._injections, self.sample_system.take()
+        sizes: dict[str, float] = {}
+        for _, train in self._trains:
+            if train.loop not in sizes:
+                sizes[train.loop] = (
+                    self.barometer_kpa / _ATMOSPHERE_KPA * (1 + random.normal(0.001))
                 )
-        self._columns.inject(bands)
+            size = sizes[train.loop]
+            train.separator.inject(
+                [Dose(name, x * size, self.overload, random) for name, x in sample]
+            )

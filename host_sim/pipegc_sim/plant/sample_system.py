@@ -2,6 +2,8 @@
 
 from math import exp
 
+from pipegc_sim.plant.gases import HEXANES_PLUS
+
 _LINE_PURGE_S = 12.0
 _LOOP_FILL_S = 2.0
 _LOOP_VENT_S = 0.3
@@ -42,7 +44,11 @@ class SampleSystem:
     def take(self) -> list[tuple[str, float]]:
         """Empty the loop. Amounts are in mol % of a loopful at the atmosphere's pressure."""
         size, self._filled = self._filled * (1 + self._overpressure), 0.0
-        return [(name, self._line[name] * size) for name in sorted(self._line)]
+        line = dict(self._line)
+        lump = line.pop("hexanes plus", 0.0)
+        for name, share in HEXANES_PLUS:
+            line[name] = line.get(name, 0.0) + share * lump
+        return [(name, line[name] * size) for name in sorted(line)]
 
     def _sources(self, valves: dict[str, bool]) -> list[dict[str, float]]:
         return [] if self.blocked else [self.gases[v] for v in sorted(self.gases) if valves[v]]

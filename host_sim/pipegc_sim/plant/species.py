@@ -24,8 +24,6 @@ class Species:
         self.precut_s, self.main_s, self.trap_s = times_s
         self.width_s, self.trapped_width_s = widths_s
         self.speed_per_c = per_c
-        self.curvature = 0.00058  # per mol %: a fifth of that in ASTM D1945 Table 3
-        self.widening = 0.0  # per mol %
 
 
 def _heavy(factor: int, precut_s: float) -> Species:
@@ -43,7 +41,6 @@ SPECIES = {
     "neopentane": Species(2900, (7.8, 78, 1200), (4.8, 110), 0.025),
     "isopentane": Species(2849, (9.8, 98, 1600), (5.5, 130), 0.026),
     "n-pentane": Species(2641, (11.0, 110, 1900), (6.0, 140), 0.027),
-    "hexanes plus": _heavy(2403, 19),
     # The rest are not in Table IIA; their responses are estimates.
     "hydrogen": Species(-400_000, (2.3, 23, 27), (1.5, 4.0), 0.010),
     "oxygen": Species(6790, (2.4, 24, 33.2), (1.6, 4.4), 0.010),
@@ -53,21 +50,21 @@ SPECIES = {
     "hydrogen sulphide": Species(7150, (3.4, 34, 190), (2.5, 22), 0.017),
     "propylene": Species(3850, (4.7, 47, 240), (3.5, 28), 0.019),
 }
-SPECIES["methane"].curvature = 0.00038  # a fifth of that in Table 2
-SPECIES["methane"].widening = 0.002
 
+# Hexane, heptane and octane at 60/30/10 respond as Table IIA's hexanes plus does.
 HEAVIES = {
-    "n-hexane": _heavy(2450, 19),
+    "n-hexane": _heavy(2570, 19),
     "2-methylpentane": _heavy(2480, 17),
     "3-methylpentane": _heavy(2500, 18),
     "cyclohexane": _heavy(2650, 26),
     "benzene": _heavy(2900, 25),
+    "methylcyclohexane": _heavy(2350, 42),
     "toluene": _heavy(2550, 45),
-    "n-heptane": _heavy(2200, 36),
+    "n-heptane": _heavy(2250, 36),
     "n-octane": _heavy(2000, 68),
     "n-nonane": _heavy(1850, 130),
     "n-decane": _heavy(1700, 240),
 }
 SPECIES.update(HEAVIES)
 
-UNSEEN = ("helium", "water")  # the one is the carrier, and the drier takes the other
+UNSEEN = ("helium", "water")  # on helium carrier, and behind a drier

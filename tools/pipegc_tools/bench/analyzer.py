@@ -8,7 +8,8 @@ from pipegc.metrology.precision import d1945_reproducibility_ppb, gpa2261_repeat
 from pipegc_sim.cpython import Simulation
 from pipegc_sim.plant.gases import PIPELINE, STANDARD
 from pipegc_tools.bench.statistics import Scatter, heating_value
-from pipegc_tools.station import Amounts, Choices, set_up
+from pipegc_tools.presets import Amounts
+from pipegc_tools.station import Choices, set_up
 
 _INERTS = ("nitrogen", "carbon dioxide")
 

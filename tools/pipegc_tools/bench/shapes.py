@@ -30,6 +30,7 @@ _PEAKS = {
 }
 _SWITCHES_S = (0.1, 8, 15, 39, 124, 246)
 _RUN_S = 250
+_RESPONSES = {name: SPECIES.get(name, SPECIES["n-hexane"]).uv_s_per_percent for name in _PEAKS}
 
 
 def gaussian(x: Floats) -> Floats:
@@ -86,7 +87,7 @@ def natural_gas_trace(shape: Shape, seed: int, conditions: Conditions) -> Record
     signal = random.normal(0, 0.55, len(times_s))
     size = random.normal(1, 0.001)
     for name, (top_s, width_s) in _PEAKS.items():
-        area = SPECIES[name].uv_s_per_percent * PIPELINE[name] * size * random.normal(1, 0.0002)
+        area = _RESPONSES[name] * PIPELINE[name] * size * random.normal(1, 0.0002)
         signal += peak(times_s, top_s * random.normal(1, 0.0002), width_s, area, shape)
     for rate in random.normal(0, math.sqrt(2) / conditions.wander_s, 12):
         signal += 2 * math.sqrt(2 / 12) * np.sin(rate * times_s + random.uniform(0, 2 * math.pi))
@@ -109,7 +110,7 @@ def heating_value_scatter(shape: Shape, traces: int, conditions: Conditions) -> 
             name: sum(
                 float(str(p["area"])) for p in found if abs(float(str(p["rt_s"])) - top_s) < 2
             )
-            / SPECIES[name].uv_s_per_percent
+            / _RESPONSES[name]
             for name, (top_s, _) in _PEAKS.items()
         }
         values.append(heating_value(amounts))

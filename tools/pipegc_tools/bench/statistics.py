@@ -6,7 +6,8 @@ from typing import Self
 
 from pipegc.metrology.composition import normalize
 from pipegc.metrology.gas import PERCENT_PPB
-from pipegc.properties.gpa2172 import dry_properties
+from pipegc.properties.gpa2172 import TABLE_MILLIPSIA, Gpa2172
+from pipegc.properties.groups import SPLITS, expand
 
 
 @dataclass
@@ -22,5 +23,7 @@ class Scatter:
 
 
 def heating_value(amounts: dict[str, float]) -> float:
+    """In Btu/ft3, from mol %."""
     composition = normalize({name: round(amount * PERCENT_PPB) for name, amount in amounts.items()})
-    return float(str(dry_properties(composition)["gross_dry_real"]))
+    gas = Gpa2172(expand(composition, SPLITS), TABLE_MILLIPSIA, borrow=True)
+    return gas.dry_values()["gross_dry_real"].approximate()

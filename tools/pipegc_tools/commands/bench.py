@@ -1,5 +1,6 @@
 """`pipegc bench`."""
 
+from statistics import median, pstdev
 from typing import Annotated
 
 import typer
@@ -7,6 +8,11 @@ import typer
 from pipegc_tools.bench import analyzer as campaigns
 from pipegc_tools.bench import shapes as traces
 from pipegc_tools.bench import speed as timings
+from pipegc_tools.bench.coverage import run_trials
+from pipegc_tools.bench.linearity import METHANE_PERCENTS, run_overloaded
+from pipegc_tools.bench.methods import heating_value_error_percent, run_method
+from pipegc_tools.presets import PRESETS
+from pipegc_tools.station import Choices
 
 app = typer.Typer(help="Measure the figures that the manual quotes.", no_args_is_help=True)
 
@@ -31,6 +37,49 @@ def analyzer(runs: Runs = 30, seed: int = 1) -> None:
                 f"{value.two_sigma_percent:>12.4f}{found.column_error_c:>10.3f}",
                 flush=True,
             )
+
+
+@app.command()
+def methods(runs: Runs = 5, seed: int = 1, ambient: float = 20) -> None:
+    """How well each shipped method recovers the simulated gas."""
+    print("Simulated; the worst of the runs. Error is a share of D1945 reproducibility.")
+    print("method                 valid  error  HV, %  column C  points")
+    for name in PRESETS:
+        found = run_method(Choices(method=name, seed=seed, ambient_c=ambient), runs)
+        valid = sum(report["valid"] for report in found.reports)
+        print(
+            f"{name:<23}{valid:>5}{found.error_over_reproducibility:>7.2f}"
+            f"{found.heating_value_percent:>7.3f}{found.column_error_c:>10.3f}{found.trace_points:>8}",
+            flush=True,
+        )
+
+
+@app.command()
+def linearity(runs: Runs = 5, seed: int = 1) -> None:
+    """Heating value with an oversize loop, calibrated at one level and at three."""
+    print("Simulated. The worst error of heating value, in %, by mol % of methane.")
+    print(f"{'method':<20}" + "".join(f"{amount:>8}" for amount in METHANE_PERCENTS) + "  valid")
+    for name in ("gpa2261", "gpa2261-multilevel"):
+        reports = run_overloaded(name, runs, seed).reports
+        errors = [heating_value_error_percent(report) for report in reports]
+        gases = len(METHANE_PERCENTS)
+        worst = "".join(f"{max(errors[n::gases], key=abs):>+8.3f}" for n in range(gases))
+        print(f"{name:<20}{worst}{sum(report['valid'] for report in reports):>7}", flush=True)
+
+
+@app.command()
+def coverage(runs: Runs = 200, seed: int = 1) -> None:
+    """How often the stated 95 % interval of the heating value holds the truth."""
+    trials = run_trials(range(1000 * seed, 1000 * seed + runs))
+    print(f"Simulated: {runs} analyses, each with its own certificate error and calibration.")
+    print("interval                   holds  median half-width, %  errors over u, rms")
+    for name, stated in (
+        ("as stated", [trial.stated_percent for trial in trials]),
+        ("without the constants", [trial.measured_percent for trial in trials]),
+    ):
+        ratios = [trial.error_percent / u for trial, u in zip(trials, stated)]
+        holds = sum(abs(ratio) <= 2 for ratio in ratios) / runs
+        print(f"{name:<24}{holds:>8.1%}{2 * median(stated):>22.3f}{pstdev(ratios, 0):>20.2f}")
 
 
 @app.command()

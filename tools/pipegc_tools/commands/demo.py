@@ -42,7 +42,7 @@ def demo(
 def _follow(simulation: Simulation, station: Station) -> None:
     method, probe, timeline = station.method, simulation.probe, simulation.rig.timeline
     ambient_c, setpoint_c = station.scenario.ambient_c, method.zones["oven"].setpoint_c
-    calibration_runs = method.schedule.agreeing_runs if method.schedule else 0
+    calibration_runs = method.schedule.rules.agreeing_runs if method.schedule else 0
     columns = (TextColumn("{task.description:<18}"), BarColumn(), TextColumn("{task.fields[note]}"))
     with Progress(*columns, console=Console(stderr=True)) as progress:
         warming = progress.add_task("Warming the oven", total=setpoint_c - ambient_c, note="")

@@ -42,6 +42,8 @@ def integrate_recording(recording: Recording) -> Report:
     digitized = digitize(recording)
     table = integrator.integrate(digitized.trace)
     flags = flag.Flags(_INVALIDATING)
+    if not table.peaks:
+        flags.add(flag.NO_PEAKS, "the trace has no peak")
     check_shapes(table, table.peaks, flags)
     if recording.missing_points:
         flags.add(

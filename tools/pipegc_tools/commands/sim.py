@@ -9,7 +9,10 @@ import typer
 
 from pipegc.comms import text
 from pipegc.errors import InputError
-from pipegc_sim.faults import FAULTS
+from pipegc.metrology.gas import PERCENT_PPB
+from pipegc_sim.faults import FAULTS, FROM_THE_START
+from pipegc_sim.plant.arrangements import ARRANGEMENTS
+from pipegc_tools.files.gases import read_gas
 from pipegc_tools.interpreters import StalledError, on_cpython, on_micropython
 from pipegc_tools.output import DONE, JsonOption, Report, complain, show
 from pipegc_tools.replay import Replay
@@ -23,9 +26,17 @@ def sim(
     gas: Annotated[
         list[Path] | None, Option(help="CSV of component,mol_percent; once for each stream.")
     ] = None,
-    standard: Annotated[Path | None, Option(help="The calibration gas, in the same form.")] = None,
+    standard: Annotated[
+        list[Path] | None, Option(help="A calibration gas, in the same form; up to three.")
+    ] = None,
+    certificate_error: Annotated[
+        bool, Option(help="Let each cylinder differ from its certificate.")
+    ] = False,
     method: Annotated[str | None, Option(help="A method's name or file; gpa2261 if none.")] = None,
-    board: Annotated[str | None, Option(help="A board's name or file; pico2 if none.")] = None,
+    board: Annotated[
+        str | None, Option(help="A board's name or file; the method's usual one if none.")
+    ] = None,
+    plant: Annotated[str | None, Option(help=f"The columns: {', '.join(ARRANGEMENTS)}.")] = None,
     runs: Annotated[
         int | None, Option(min=1, help="Sample runs; one if none, or no end with --serve.")
     ] = None,
@@ -63,7 +74,9 @@ def sim(
     recorded = Replay(replay, replay_uv) if replay else None
     choices = Choices(
         gases=[read_stream_gas(path) for path in gas or []],
-        standard=standard,
+        standards=[read_gas(path, PERCENT_PPB // 2) for path in standard or []],
+        certificate_error=certificate_error,
+        plant=plant,
         method=method,
         method_text=recorded.method_text() if recorded and not method else None,
         board=board,
@@ -95,7 +108,7 @@ def _fault(given: str) -> tuple[str, int]:
         raise InputError(f"--fault {given}: not one of {', '.join(FAULTS)}")
     if marked and not (run.isascii() and run.isdigit() and len(run) < 10):
         raise InputError(f"--fault {given}: the run must be a whole number")
-    return name, int(run) if marked else 1
+    return name, int(run) if marked else 0 if name in FROM_THE_START else 1
 
 
 def _show_results(results: Iterable[Report], recorded: Replay | None, as_json: bool) -> None:

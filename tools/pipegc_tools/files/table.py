@@ -14,6 +14,7 @@ Columns = Mapping[str, Sequence[str]]  # each column's name, and its other spell
 
 _DELIMITERS = ",;\t|"
 _HEADER_WITHIN_LINES = 50
+_TEXT_COLUMNS = ("component", "column", "relative_to")
 _GROUPED = {
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
@@ -30,7 +31,7 @@ class Table:
 def read_table(
     path: Path, columns: Columns, required: Sequence[Sequence[str]], most_bytes: int
 ) -> Table:
-    """One column of each `required` group must be there. All but `component` hold numbers."""
+    """One column of each `required` group must be there."""
     lines = read_text(path, most_bytes).split("\n")
     if not any(line.strip() for line in lines):
         raise InputError("is empty")
@@ -117,7 +118,7 @@ def _is_remark(heading: str) -> bool:
 
 
 def _use_decimal_points(table: Table, delimiter: str) -> None:
-    numeric = [cells for name, cells in table.cells.items() if name != "component"]
+    numeric = [cells for name, cells in table.cells.items() if name not in _TEXT_COLUMNS]
     mark = _decimal_mark(
         ((line, cell) for cells in numeric for line, cell in zip(table.lines, cells)), delimiter
     )

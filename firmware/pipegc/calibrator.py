@@ -1,0 +1,157 @@
+"""A calibration: each of its gases in turn, and the factors that come of them all or not at all."""
+
+from pipegc.errors import InputError
+from pipegc.jsontext import record
+from pipegc.methods.method import Method
+from pipegc.methods.sampling import BLANK, DAILY, LEVEL, VALIDATION, Schedule, Stream
+from pipegc.metrology.calibration import Series, excessive_change
+from pipegc.metrology.composition import Composition
+from pipegc.metrology.gas import PERCENT_PPB, Gas, percent
+from pipegc.metrology.precision import d1945_reproducibility_ppb
+from pipegc.metrology.response import Curve, Linearity, Response, fit_through_zero
+from pipegc.run import Run
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pipegc.metrology.recipe import Key
+
+_LEAST_CURVED_PPB = 2 * PERCENT_PPB  # below this, a curve would be fitted to noise
+_LEAST_CHECKED_PPB = 5 * PERCENT_PPB  # ASTM D1945 6.2.6
+
+
+class Calibration:
+    """What results rest on. It never changes once it is in use."""
+
+    def __init__(self, responses: "dict[Key, Response]") -> None:
+        self.responses = responses
+        self.number = 0
+        self.made_ms: int | None = None  # None if it came from the method
+        self.carrier_pa: int | None = None
+        self.linearity: dict[Key, Linearity] = record()
+        self.curves: dict[Key, Curve] = {}
+        self.doubt: str | None = None  # why its certificate may be wrong
+
+
+class Calibrator:
+    def __init__(
+        self, method: Method, schedule: Schedule, certificate: dict[str, Gas], roles: list[str]
+    ) -> None:
+        self._method = method
+        self._schedule = schedule
+        self._certificate = certificate
+        self._todo = [gas for role in roles for gas in schedule.of_role(role)]
+        self._series: Series | None = None
+        self._accepted: list[tuple[Stream, Series]] = []
+        self._blank: Run | None = None
+        self._carriers_pa: list[int] = []
+        self.failure: str | None = None
+
+    @property
+    def finished(self) -> bool:
+        return bool(self.failure) or not self._todo
+
+    def next_gas(self, running: Stream | None) -> Stream | None:
+        """None if the run in progress should be the last."""
+        ending = self._todo[0].role == BLANK or (self._series and self._series.runs_needed == 1)
+        upcoming = self._todo[1:] if running is self._todo[0] and ending else self._todo
+        return upcoming[0] if upcoming else None
+
+    def add(self, run: Run) -> None:
+        gas = self._todo[0]
+        if run.stream is not gas:
+            return  # it was injected for an earlier calibration
+        reasons = run.flags.reasons_invalid
+        reason = f"{reasons[0]} ({run.flags.detail(reasons[0])})" if reasons else None
+        if gas.role == BLANK:
+            self._blank, self.failure = run, reason and f"{gas.name}: {reason}"
+            self._todo.pop(0)
+            return
+        if not self._series:
+            quantities = [q for q in self._method.recipe.used if q.key[0] in gas.detectors]
+            self._series = Series(self._certificate[gas.valve], quantities, self._schedule.rules)
+        series = self._series
+        if reason:
+            series.spoil(reason)
+        else:
+            series.add(run.readings)
+        if series.responses is not None:
+            self._accepted.append((self._todo.pop(0), series))
+            self._carriers_pa += [run.carrier_pa] if run.carrier_pa else []
+            self._series = None
+        elif series.finished:
+            self.failure = f"{gas.name}: {series.objection}"
+
+    def outcome(self, previous: Calibration, comparable: bool) -> Calibration | None:
+        """None, with `failure` set, if it is not to be used.
+
+        `comparable`: the previous one was made by the same method and certificate.
+        """
+        if self.failure:
+            return None
+        made = Calibration(self._daily_responses())
+        made.linearity, made.curves = previous.linearity, previous.curves
+        if self._carriers_pa:
+            made.carrier_pa = sum(self._carriers_pa) // len(self._carriers_pa)
+        try:
+            if any([gas.role == LEVEL for gas, _ in self._accepted]):
+                self._fit_levels(made)
+        except InputError as error:
+            self.failure = str(error)
+            return None
+        for key, response in made.responses.items():
+            response.curve = made.curves.get(key)
+        self.failure = self._ghost_peak(made) or self._failed_validation(made)
+        if comparable and not self.failure:
+            most, standard = self._schedule.max_change_per_mille, self._method.recipe.standard
+            self.failure = excessive_change(previous.responses, made.responses, most, standard)
+        return None if self.failure else made
+
+    def _responses_by_key(self, roles: tuple[str, ...]) -> "dict[Key, list[Response]]":
+        found: dict[Key, list[Response]] = record()
+        for gas, series in self._accepted:
+            if gas.role in roles and series.responses:
+                for key, response in series.responses.items():
+                    found[key] = found.get(key, []) + [response]
+        return found
+
+    def _daily_responses(self) -> "dict[Key, Response]":
+        responses = record()
+        for key, found in self._responses_by_key((DAILY,)).items():
+            uncertainty = max([response.uncertainty for response in found])
+            responses[key] = fit_through_zero([(r.amount_ppb, r.size) for r in found], uncertainty)
+        return responses
+
+    def _fit_levels(self, made: Calibration) -> None:
+        made.linearity, made.curves = record(), {}
+        for key, found in self._responses_by_key((DAILY, LEVEL)).items():
+            points = [(response.amount_ppb, response.size) for response in found]
+            low, high = min(points)[0], max(points)[0]
+            if high < _LEAST_CURVED_PPB or 10 * high < 11 * low:
+                continue
+            if high >= _LEAST_CHECKED_PPB:
+                made.linearity[key] = Linearity(points)
+            order = min(self._schedule.curve_order, len({amount for amount, _ in points}))
+            if order > 1:
+                made.curves[key] = Curve(points, order)
+
+    def _ghost_peak(self, made: Calibration) -> str | None:
+        limit_ppb = self._method.recipe.standard.blank_limit_ppb
+        for detector, table in self._blank.tables.items() if self._blank else ():
+            butane = made.responses.get((detector, "n-butane"))
+            if butane and not self._method.recipe.quantities[(detector, "n-butane")].by_height:
+                largest_ppb = butane.amount_of(max([0] + [peak.area for peak in table.peaks]))
+                if largest_ppb > limit_ppb:
+                    return f"the blank has a peak like {percent(largest_ppb).text(3)} % of butane"
+        return None
+
+    def _failed_validation(self, made: Calibration) -> str | None:
+        """A second gas, analysed as a sample, must read as its certificate says."""
+        for gas, series in self._accepted:
+            if gas.role == VALIDATION:
+                found = Composition(self._method.recipe, series.runs[-1], made.responses)
+                for name, stated in self._certificate[gas.valve].amounts_ppb.items():
+                    amount = found.normalized_ppb.get(name, 0)
+                    if abs(amount - stated) > d1945_reproducibility_ppb(stated):
+                        read = percent(amount).text(3)
+                        return f"{gas.name} reads {name} as {read}, not {percent(stated)}"
+        return None

@@ -1,0 +1,34 @@
+"""The baseline of a run with no sample, to be taken off later runs."""
+
+from array import array
+
+from pipegc.chromatogram.signal import SLICE_POINTS, Signal
+from pipegc.chromatogram.trace import Trace
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator
+
+_BLOCKS = 512
+
+
+class Blank:
+    """Kept as block means: a temperature programme's drift is slow, and its noise is not wanted."""
+
+    def __init__(self, trace: Trace) -> None:
+        self._span = max(1, -(-trace.length // _BLOCKS))
+        whole = Signal(memoryview(trace.counts), 0, trace.length)
+        self._levels = array("i", whole.means(0, trace.length, self._span))
+
+    def subtract_from(self, trace: Trace) -> "Generator[None, None, None]":
+        """The trace must be bunched alike. Points at the rail stay there, to show the clipping."""
+        levels, span, counts = self._levels, self._span, trace.counts
+        last = len(levels) - 2
+        for index in range(trace.length if last >= 0 else 0):
+            twice = 2 * index - span + 1  # twice the distance from the middle of the first block
+            block = max(0, min(twice // (2 * span), last))
+            rise = (levels[block + 1] - levels[block]) * (twice - 2 * span * block) // (2 * span)
+            if not trace.rail or -trace.rail < counts[index] < trace.rail:
+                counts[index] -= levels[block] + rise - levels[0]
+            if index % (SLICE_POINTS // 2) == 0:
+                yield

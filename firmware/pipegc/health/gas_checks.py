@@ -1,0 +1,51 @@
+"""Flags from a composition, by its standard's limits."""
+
+from pipegc.fixed import Decimal
+from pipegc.health import flags as flag
+from pipegc.health.flags import Flags
+from pipegc.metrology.composition import OXYGEN_LIMIT_PPB, Composition
+from pipegc.metrology.gas import PERCENT_PPB, percent
+from pipegc.metrology.recipe import Recipe
+from pipegc.metrology.response import Response
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pipegc.metrology.recipe import Key
+
+_TRACE_PPB = PERCENT_PPB // 100  # below this, no standard could be close
+
+
+def check_total(composition: Composition, recipe: Recipe, flags: Flags) -> None:
+    total, (low, high) = composition.total_ppb, recipe.total_ppb
+    if total > high or (total < low and not recipe.partial):
+        flags.add(flag.RAW_TOTAL, f"{_shown(total)} % is outside {percent(low)} to {percent(high)}")
+    if recipe.by_difference:
+        flags.add(flag.BY_DIFFERENCE, f"{recipe.by_difference}; the raw total proves nothing")
+    if composition.air_ppb:
+        flags.add(flag.AIR_CORRECTED, f"{_shown(composition.air_ppb)} % of air was taken out")
+    elif recipe.correct_for_air and composition.normalized_ppb.get("oxygen", 0) > OXYGEN_LIMIT_PPB:
+        flags.add(flag.OXYGEN_NOT_AIR, "the oxygen is left in, as it cannot be taken out as air")
+
+
+def check_amounts(
+    composition: Composition, recipe: Recipe, responses: "dict[Key, Response]", flags: Flags
+) -> None:
+    standard = recipe.standard
+    for name, key in composition.sources.items():
+        amount = composition.normalized_ppb.get(name, 0)
+        limits = standard.range_ppb(name)
+        if amount and limits and not limits[0] <= amount <= limits[1]:
+            span = f"{percent(limits[0])} to {percent(limits[1])}"
+            flags.add(flag.OUT_OF_RANGE, f"{name} {_shown(amount)} % is outside {span}")
+        response = responses.get(key)
+        if amount >= _TRACE_PPB and response:
+            low, high = response.curve.span_ppb if response.curve else (response.amount_ppb,) * 2
+            nearest = max(low, min(amount, high))
+            if not standard.is_close(amount, nearest):
+                flags.add(
+                    flag.FAR_FROM_STANDARD, f"{name} {_shown(amount)} % against {_shown(nearest)}"
+                )
+
+
+def _shown(amount_ppb: int) -> str:
+    return str(Decimal(percent(amount_ppb).scaled(3), 3))

@@ -1,0 +1,62 @@
+"""The parts of a method that say what is added to the peaks, and how gas is billed."""
+
+from pipegc.config import Section
+from pipegc.errors import InputError
+from pipegc.metrology.components import GROUPS, canonical
+from pipegc.metrology.gas import PERCENT_PLACES, WHOLE_PPB
+from pipegc.metrology.recipe import Recipe
+from pipegc.properties.billing import Contract
+from pipegc.properties.iso6976_table import COMBUSTION, METERING
+
+
+def component(section: Section, key: str, spelling: str) -> str:
+    try:
+        return canonical(spelling)
+    except InputError as error:
+        raise section.error(key, str(error)) from None
+
+
+def read_composition(section: Section, recipe: Recipe) -> None:
+    entered = section.section("laboratory", optional=True)
+    measured = [quantity.name for quantity in recipe.used]
+    for spelling in entered.names():
+        name = component(entered, spelling, spelling)
+        if name in measured or name in recipe.laboratory_ppb:
+            raise entered.error(spelling, f"{name} is measured too, or given twice")
+        recipe.laboratory_ppb[name] = entered.number(spelling, PERCENT_PLACES, "0", "50")
+    if 2 * sum(recipe.laboratory_ppb.values()) > WHOLE_PPB:
+        raise section.error("laboratory", "totals more than 50 mol %")
+    recipe.partial = section.flag("partial", False)
+    recipe.correct_for_air = section.flag("air_correction", recipe.correct_for_air)
+    if section.has("by_difference"):
+        recipe.by_difference = component(section, "by_difference", section.text("by_difference"))
+        if recipe.partial or recipe.by_difference in recipe.laboratory_ppb:
+            raise section.error(
+                "by_difference", "cannot be of a partial analysis, or be entered too"
+            )
+
+
+def read_contract(section: Section) -> Contract:
+    contract = Contract()
+    contract.combustion = section.choice("combustion_c", COMBUSTION, contract.combustion)
+    contract.metering = section.choice("metering_c", METERING, contract.metering)
+    contract.base_millipsia = section.number("base_psia", 3, "10", "20", "14.696")
+    if section.has("water_lb_per_mmcf"):
+        contract.water_millipounds = section.number("water_lb_per_mmcf", 3, "0", "1000")
+    if section.has("line"):
+        line = section.section("line")
+        contract.line = (
+            line.number("kelvin", 3, "143", "673") / 1000,
+            line.number("kpa", 1, "1", "280000") / 10,
+        )
+    for spelling, parts in section.named("splits", 0, len(GROUPS)):
+        group = component(section, "splits", spelling)
+        split = tuple(
+            [(component(parts, n, n), parts.number(n, 4, "0", "100")) for n in parts.names()]
+        )
+        if group not in GROUPS or any([name in GROUPS for name, _ in split]):
+            raise section.error("splits", f"{group} must be a group, made of pure components")
+        if abs(sum([weight for _, weight in split]) - 1_000_000) > 1000:
+            raise section.error("splits", f"the parts of {group} must total 100")
+        contract.splits[group] = split
+    return contract

@@ -1,0 +1,88 @@
+"""The parts of a method that say which gases are run, and when."""
+
+from pipegc.config import Section
+from pipegc.fixed import Decimal
+from pipegc.metrology.calibration import Rules
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pipegc.methods.method import Method
+
+# What a gas is run for
+SAMPLE, BLANK, DAILY, LEVEL, VALIDATION = "sample", "blank", "daily", "level", "validation"
+
+
+def seconds(milliseconds: int) -> str:
+    return str(Decimal(milliseconds, 3))
+
+
+class Stream:
+    def __init__(self, section: Section, method: "Method", number: int) -> None:
+        self.number = number  # from 1 for samples; 0 for every other gas
+        self.valve = method.claim_valve(section, "valve")
+        self.name = section.text("name", None if number else self.valve.replace("_", " "))
+        self.role = SAMPLE
+        self.detectors = list(method.detectors)
+        self.run_ms = method.run_ms
+        if not number:
+            self.role = section.choice("role", (DAILY, LEVEL, VALIDATION, BLANK), DAILY)
+        if self.role in (DAILY, LEVEL):
+            self.detectors = section.choices("detectors", self.detectors)
+            shortest, longest = seconds(method.sampling.resume_ms), seconds(method.run_ms)
+            self.run_ms = section.number("run_s", 3, shortest, longest, longest)
+
+
+class Sampling:
+    """How the loop is filled."""
+
+    def __init__(self, section: Section, method: "Method") -> None:
+        self.shutoff_valve = method.claim_valve(section, "shutoff_valve")
+        self.purge_ms = section.number("purge_s", 3, "1", "3600")
+        self.settle_ms = section.number("settle_s", 3, "0", "60")
+        self.resume_ms = section.number("resume_s", 3, "0.5", seconds(method.run_ms))
+        self.min_pa = section.number("min_kpa", 3, "0", "2000", "0")
+        if self.min_pa:
+            method.need_pressure(section, "min_kpa", "sample")
+        needed_ms = max(method.run_ms, self.resume_ms + self.purge_ms) + self.settle_ms
+        if method.cycle_ms < needed_ms:
+            cause = f"the run, the purge and the settling need a cycle_s of {seconds(needed_ms)}"
+            purge_decides = needed_ms > method.run_ms + self.settle_ms
+            raise section.error("purge_s" if purge_decides else "settle_s", cause)
+        if section.has("volume_ml"):
+            volume_ul = section.number("volume_ml", 3, "0.001", "10000")
+            flow_ul = section.number("flow_ml_per_min", 3, "0.1", "100000")
+            wanted = method.recipe.standard.purge_volumes
+            if flow_ul * self.purge_ms < wanted * volume_ul * 60_000:
+                raise section.error("purge_s", f"passes less than {wanted} times volume_ml")
+
+
+class Schedule:
+    """When and how the analyzer calibrates."""
+
+    def __init__(self, section: Section, method: "Method") -> None:
+        standard = method.recipe.standard
+        self.gases = [Stream(part, method, 0) for part in section.sections("gases", 8)]
+        if not self.of_role(DAILY):
+            raise section.error("gases", "needs a gas whose role is daily")
+        self.at_start = section.flag("at_start", True)
+        usual_h = str(standard.calibration_age_s // 3600)
+        self.every_s = section.number("every_h", 2, "0", "8760", usual_h) * 36
+        self.retry_s = section.number("retry_h", 2, "0.1", "168", "1") * 36
+        self.blank_every_s = section.number("blank_every_h", 2, "0", "8760", "24") * 36
+        self.max_change_per_mille = section.number("max_change_percent", 1, "0.5", "1000", "10")
+        self.linearity_per_mille = section.number("linearity_limit_percent", 1, "0.1", "100", "2")
+        self.curve_order = section.integer("curve_order", 1, 3, 1)
+        if self.curve_order > 1 + len(self.of_role(LEVEL)):
+            raise section.error(
+                "curve_order", f"needs {self.curve_order - 1} gases whose role is level"
+            )
+        agreeing = section.integer("agreeing_runs", 2, min(10, standard.most_runs), 2)
+        most = section.integer(
+            "most_runs", agreeing, standard.most_runs, min(agreeing + 3, standard.most_runs)
+        )
+        self.rules = Rules(
+            standard, agreeing, most, section.choice("use", ("mean", "last"), "mean") == "mean"
+        )
+
+    def of_role(self, role: str) -> list[Stream]:
+        return [gas for gas in self.gases if gas.role == role]

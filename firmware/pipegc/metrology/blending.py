@@ -1,0 +1,70 @@
+"""The calculations of the bench, for making standards and checking a detector with them."""
+
+from pipegc.errors import InputError
+from pipegc.fixed import divide
+from pipegc.jsontext import record
+from pipegc.metrology.composition import normalize
+from pipegc.metrology.gas import WHOLE_PPB
+
+# ASTM D1945 Table 4, at 38 C. The first four are lower bounds.
+_VAPOUR_PRESSURE_PA = {
+    "nitrogen": 34_500_000,
+    "methane": 34_500_000,
+    "carbon dioxide": 5_520_000,
+    "ethane": 5_520_000,
+    "hydrogen sulphide": 2_720_000,
+    "propane": 1_300_000,
+    "isobutane": 501_000,
+    "n-butane": 356_000,
+    "isopentane": 141_000,
+    "n-pentane": 108_000,
+    "n-hexane": 34_200,
+    "n-heptane": 11_200,
+}
+# GPA 2261 Table A-1: above these, in mm Hg, a pure gas is too far from ideal to calibrate with
+_PURE_LIMIT_MM_HG = {
+    "carbon dioxide": 650,
+    "ethane": 450,
+    "propane": 200,
+    "isobutane": 100,
+    "n-butane": 100,
+    "isopentane": 50,
+    "n-pentane": 50,
+}
+
+
+def blend_limit_pa(name: str, amount_ppb: int) -> int:
+    """ASTM D1945 Eq 2: the pressure of a blend at which this component would condense."""
+    if name not in _VAPOUR_PRESSURE_PA:
+        raise InputError(f"ASTM D1945 Table 4 has no vapour pressure for {name}")
+    return divide(_VAPOUR_PRESSURE_PA[name] * WHOLE_PPB, amount_ppb)
+
+
+def partial_pressure_pa(amount_ppb: int, total_pa: int) -> int:
+    """ASTM D1945 Eq 3."""
+    return divide(amount_ppb * total_pa, WHOLE_PPB)
+
+
+def at_reduced_pressure(amount_ppb: int, pressure_pa: int, barometer_pa: int) -> int:
+    """GPA 2261 A-1, ASTM D1945 Eq 5 and X1.1: the amount that gives that peak in a full loop."""
+    return divide(amount_ppb * pressure_pa, barometer_pa)
+
+
+def is_too_compressed(name: str, partial_pa: int) -> bool:
+    return name in _PURE_LIMIT_MM_HG and divide(partial_pa * 760, 101_325) > _PURE_LIMIT_MM_HG[name]
+
+
+def oxygen_in_diluted_air(nitrogen_ppb: int, with_argon: bool) -> int:
+    """ASTM D1945 8.5.1."""
+    return divide(nitrogen_ppb * (280 if with_argon else 268), 1000)
+
+
+def by_moles(weights: dict[str, int], molar_masses: dict[str, int]) -> dict[str, int]:
+    """Mole fractions in ppb from masses (ASTM D1945 X1.1) or from heavy ends' areas (A1.3)."""
+    return normalize(
+        record(*[(name, divide(x * 10**15, molar_masses[name])) for name, x in weights.items()])
+    )
+
+
+def mean_molar_mass(amounts_ppb: dict[str, int], molar_masses: dict[str, int]) -> int:
+    return divide(sum([x * molar_masses[name] for name, x in amounts_ppb.items()]), WHOLE_PPB)

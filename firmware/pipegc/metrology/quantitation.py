@@ -1,0 +1,99 @@
+"""From each peak to an amount, by its own response factor or by another component's."""
+
+from math import sqrt
+
+from pipegc.fixed import divide
+from pipegc.metrology.recipe import Quantity, Reading, Recipe
+from pipegc.metrology.response import Response
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pipegc.metrology.recipe import Key
+
+_PENTANES = ("isopentane", "n-pentane")
+_PENTANE_MASS = 72_000  # g/kmol, as both standards round it
+
+# Estimates of relative standard uncertainties
+_U_RELATIVE = 0.02  # a tabulated relative response
+_U_FROM_PENTANES = 0.1
+_U_CURVATURE = 4e-11  # per ppb from the standard, uncorrected: a fifth of ASTM D1945 Table 2
+
+
+class Amount:
+    def __init__(self, ppb: int, own_uncertainty: float, shares: "dict[Key, float]") -> None:
+        self.ppb = ppb
+        self.own_uncertainty = own_uncertainty  # relative, and apart from the calibration's
+        self.shares = shares  # how far it rests on each response factor
+
+
+class Quantitation:
+    def __init__(
+        self,
+        recipe: Recipe,
+        readings: "dict[Key, Reading] | None",
+        responses: "dict[Key, Response]",
+    ) -> None:
+        """Without readings, every peak is taken to be there: that shows what can be measured."""
+        self._recipe = recipe
+        self._readings = (
+            {key: Reading(10**12, 10**6) for key in recipe.quantities}
+            if readings is None
+            else readings
+        )
+        self._responses = responses
+
+    def amount(self, quantity: Quantity) -> Amount | None:
+        """None if nothing calibrates it."""
+        reading = self._readings.get(quantity.key) or Reading(0)
+        response = self._responses.get(quantity.key)
+        if response:
+            ppb = response.amount_of(quantity.size(reading))
+            curvature = 0.0 if response.curve else _U_CURVATURE * (ppb - response.amount_ppb)
+            return Amount(ppb, _both(reading.uncertainty, curvature), {quantity.key: 1.0})
+        return self._relative(quantity, reading) or self._from_pentanes(quantity, reading)
+
+    def _relative(self, quantity: Quantity, reading: Reading) -> Amount | None:
+        """ASTM D1945 Eq X1.5 and ISO 6974 Eq 2."""
+        by_standard = ("n-butane", self._recipe.standard.butane_factors.get(quantity.name, 0))
+        reference, ratio = quantity.relative or by_standard
+        key = (quantity.key[0], reference)
+        if not ratio or key not in self._responses or self._recipe.quantities[key].by_height:
+            return None
+        response = self._responses[key]
+        ppb = divide(reading.area * ratio * response.amount_ppb, response.size * 10**6)
+        return Amount(ppb, _both(reading.uncertainty, _U_RELATIVE), {key: 1.0})
+
+    def _from_pentanes(self, quantity: Quantity, reading: Reading) -> Amount | None:
+        """GPA 2261 7.3 and ASTM D1945 9.2.2 to 9.2.5: by areas, in the ratio of molar masses."""
+        mass = quantity.molar_mass or self._recipe.standard.group_masses.get(quantity.name)
+        if not mass:
+            return None
+        total_ppb = total_area = 0
+        shares: dict[Key, float] = {}
+        for pentane, area in self._pentanes(quantity.key[0]):
+            total_ppb, total_area = total_ppb + pentane.ppb, total_area + area
+            for key in pentane.shares:
+                shares[key] = shares.get(key, 0.0) + pentane.ppb
+        if not total_ppb:
+            return None
+        ppb = divide(reading.area * _PENTANE_MASS * total_ppb, mass * total_area)
+        shares = {key: share / total_ppb for key, share in shares.items()}
+        return Amount(ppb, _both(reading.uncertainty, _U_FROM_PENTANES), shares)
+
+    def _pentanes(self, detector: str) -> list[tuple[Amount, int]]:
+        """Their amounts and areas in the sample, or in the standard if the sample has none."""
+        in_sample, in_standard = [], []
+        for name in _PENTANES:
+            key = (detector, name)
+            quantity = self._recipe.quantities.get(key)
+            reading, response = self._readings.get(key), self._responses.get(key)
+            amount = self.amount(quantity) if quantity else None
+            if amount and reading and reading.area:
+                in_sample.append((amount, reading.area))
+            if quantity and response and not quantity.by_height:
+                in_standard.append((Amount(response.amount_ppb, 0.0, {key: 1.0}), response.size))
+        return in_sample or in_standard
+
+
+def _both(first: float, second: float) -> float:
+    return sqrt(first * first + second * second)

@@ -1,0 +1,56 @@
+"""What is measured, and how it is made into a composition: by a method or by `pipegc calc`."""
+
+from pipegc.jsontext import record
+from pipegc.metrology.gas import PERCENT_PPB
+from pipegc.metrology.standards import Standard
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    Key = tuple[str, str]  # a detector and a component
+
+# When a peak gives its component's amount. The last two take over from a peak that is ALWAYS.
+ALWAYS, NEVER = "always", "never"
+WITH_OXYGEN = "with-oxygen"  # ISO 6974 section 8: over 0.02 mol % of it
+FAR_FROM_STANDARD = "far-from-standard"  # GPA 2261 2.1.2: by over 20 %
+USES = (ALWAYS, NEVER, WITH_OXYGEN, FAR_FROM_STANDARD)
+
+
+class Reading:
+    """A peak. Sizes are in any unit, so long as the calibration's are in the same."""
+
+    def __init__(self, area: int, height: int = 0, uncertainty: float = 0.0) -> None:
+        self.area = area
+        self.height = height
+        self.uncertainty = uncertainty  # relative
+
+
+class Quantity:
+    """One component on one detector."""
+
+    def __init__(self, detector: str, name: str) -> None:
+        self.key = (detector, name)
+        self.name = name
+        self.use = ALWAYS
+        self.by_height = False
+        self.relative: tuple[str, int] | None = None  # another component, and the ratio per million
+        self.molar_mass: int | None = None  # g/kmol, of a group that is found from the pentanes
+
+    def size(self, reading: Reading | None) -> int:
+        if not reading:
+            return 0
+        return reading.height if self.by_height else reading.area
+
+
+class Recipe:
+    def __init__(self, standard: Standard) -> None:
+        self.standard = standard
+        self.quantities: dict[Key, Quantity] = record()
+        self.laboratory_ppb: dict[str, int] = record()  # entered, not measured
+        self.by_difference: str | None = None
+        self.partial = False  # only some components are measured, so there is no normalizing
+        self.correct_for_air = standard.corrects_for_air
+        self.total_ppb = (99 * PERCENT_PPB, 101 * PERCENT_PPB)
+
+    @property
+    def used(self) -> list[Quantity]:
+        return [quantity for quantity in self.quantities.values() if quantity.use != NEVER]

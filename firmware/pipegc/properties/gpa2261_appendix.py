@@ -1,0 +1,67 @@
+"""GPA 2261 Appendix D. Constants are arguments, since its examples use an older GPA 2145.
+
+Amounts are in ppb. Constants are in the units of the columns of `gpa2145`.
+"""
+
+from pipegc.fixed import divide
+from pipegc.jsontext import record
+from pipegc.metrology.composition import normalize
+from pipegc.metrology.gas import WHOLE_PPB
+from pipegc.properties.gpa2172 import TABLE_MILLIPSIA
+
+GPM_PLACES = 6
+# The true vapour pressure, in 1e-5 psia, that gives each Reid vapour pressure in psi
+TRUE_VAPOUR_PRESSURE = {26: 2_750_000, 14: 1_525_000}
+_WATER_LB_PER_MCF = 47_473  # 0.001 lb, of its vapour as an ideal gas
+_WATER_VAPOUR_PSIA = 25_636  # 1e-5, as the appendix has it
+
+
+def gpm(amounts: dict[str, int], volumes: dict[str, int], base_millipsia: int) -> dict[str, int]:
+    """D.2: gallons of liquid per 1000 ft3 of ideal gas, for each component that has a volume."""
+    return record(
+        *[
+            (name, divide(1000 * amount * base_millipsia, volumes[name] * TABLE_MILLIPSIA))
+            for name, amount in amounts.items()
+            if name in volumes
+        ]
+    )
+
+
+def gasoline(
+    heavy: dict[str, int], butane: int, vapour_pressures: dict[str, int], reid_psi: int
+) -> dict[str, int]:
+    """D.3 and D.4: the pentanes and heavier, with the n-butane that brings them to a pressure.
+
+    No more butane is taken than the gas has.
+    """
+    wanted = TRUE_VAPOUR_PRESSURE[reid_psi]
+    shortfall = sum([amount * (wanted - vapour_pressures[name]) for name, amount in heavy.items()])
+    needed = divide(shortfall, vapour_pressures["n-butane"] - wanted)
+    return record(("n-butane", max(0, min(needed, butane))), *heavy.items())
+
+
+def water_ppb(millipounds_per_mmcf: int, base_millipsia: int) -> int:
+    """D.5: the mole fraction of water, from its measured mass in a million cubic feet."""
+    return divide(
+        millipounds_per_mmcf * 10**6 * TABLE_MILLIPSIA, _WATER_LB_PER_MCF * base_millipsia
+    )
+
+
+def weight_fractions(amounts: dict[str, int], molar_masses: dict[str, int]) -> dict[str, int]:
+    """D.6a, in ppb."""
+    return normalize(record(*[(name, x * molar_masses[name]) for name, x in amounts.items()]))
+
+
+def btu_per_pound(weights: dict[str, int], per_pound: dict[str, int]) -> int:
+    """D.6b, in 0.01 Btu/lb."""
+    return divide(
+        10 * sum([weight * per_pound[name] for name, weight in weights.items()]), WHOLE_PPB
+    )
+
+
+def convert_base(value: int, known: tuple[int, bool], wanted: tuple[int, bool]) -> int:
+    """An ideal heating value from one (pressure base in 0.001 psia, saturated) to another."""
+    known_psia, wanted_psia = [
+        100 * base - _WATER_VAPOUR_PSIA * wet for base, wet in (known, wanted)
+    ]
+    return divide(value * wanted_psia, known_psia)

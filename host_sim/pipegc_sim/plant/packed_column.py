@@ -1,0 +1,85 @@
+"""One packed column, at a steady or a programmed temperature, which may be backflushed."""
+
+from math import exp, sqrt
+
+from pipegc_sim.plant.band import NOTHING_UV_S, Dose, Separator, eluted
+from pipegc_sim.plant.packings import Packing
+
+_BACKFLUSH_SPEED = 4.0  # against the forward flow
+_BACKFLUSH_WIDTH_S = 9.0
+
+
+class _Band:
+    """Its position and width are in column lengths, or in seconds once it is backflushed."""
+
+    def __init__(self, dose: Dose, area_uv_s: float, width: float) -> None:
+        self.dose = dose
+        self.area_uv_s = area_uv_s
+        self.width = width
+        self.to_go = 1.0
+        self.speed = 0.0
+        self.age_s = 0.0
+        self.reversed = False
+
+
+class PackedColumn(Separator):
+    def __init__(self, packing: Packing, responses: dict[str, float], flame: bool = False) -> None:
+        """`responses` are areas per mol %. A flame, unlike a hot wire, is linear."""
+        self._packing = packing
+        self._responses = responses
+        self._flame = flame
+        self._bands: list[_Band] = []
+        self._emerging: list[_Band] = []
+        self._time_s = 0.0
+        self._column_c = packing.reference_c
+        self._flow = 1.0
+
+    def inject(self, doses: list[Dose]) -> None:
+        """What the packing has no figures for stays on its guard column."""
+        width = 4 / sqrt(self._packing.plates)
+        for dose in doses:
+            if dose.name in self._packing.retention and dose.name in self._responses:
+                area = self._responses[dose.name] * (dose.load if self._flame else dose.sensed)
+                self._bands.append(_Band(dose, area, width * dose.spread))
+        self._set_speeds()
+
+    def advance(self, time_s: float, column_c: float, flow: float) -> None:
+        for band in self._bands:
+            band.to_go -= band.speed * (time_s - self._time_s)
+            band.age_s += time_s - self._time_s
+        self._time_s, self._column_c, self._flow = time_s, column_c, flow
+        self._set_speeds()
+
+    def switch(self, valve: str, on: bool) -> None:
+        delays_s = self._packing.backflush_delays_s
+        if valve != "backflush" or not on or delays_s is None:
+            return
+        for band in self._bands:
+            band.area_uv_s *= 1 - eluted(-band.to_go, band.width)
+            band.to_go = band.age_s / _BACKFLUSH_SPEED + delays_s.get(band.dose.name, 0.0)
+            band.width, band.reversed = _BACKFLUSH_WIDTH_S, True
+        self._set_speeds()
+
+    def mean_uv(self, start_s: float, end_s: float) -> float:
+        total = 0.0
+        for band in self._emerging:
+            past = band.speed * (start_s - self._time_s) - band.to_go
+            later = past + band.speed * (end_s - start_s)
+            total += band.area_uv_s * (eluted(later, band.width) - eluted(past, band.width))
+        return total / (end_s - start_s) / (1.0 if self._flame else self._flow)
+
+    def _set_speeds(self) -> None:
+        packing = self._packing
+        colder = 1 / (self._column_c + 273.15) - 1 / (packing.reference_c + 273.15)
+        self._bands = [
+            b for b in self._bands if b.to_go > -5 * b.width and abs(b.area_uv_s) > NOTHING_UV_S
+        ]
+        for band in self._bands:
+            factor, enthalpy_k = packing.retention[band.dose.name]
+            crossing_s = (
+                1.0
+                if band.reversed
+                else packing.hold_up_s * (1 + factor * exp(enthalpy_k * colder))
+            )
+            band.speed = band.dose.pace * self._flow / crossing_s
+        self._emerging = [band for band in self._bands if band.to_go < 2 * band.width]

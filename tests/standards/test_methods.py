@@ -1,0 +1,185 @@
+"""The shipped methods, through the real sequencer on the simulated analyzer."""
+
+import json
+
+import pytest
+from pytest import approx
+
+from pipegc.metrology.gas import percent
+from pipegc_sim import layout
+from pipegc_sim.plant.gases import PIPELINE, STANDARD, blend
+from pipegc_tools.bench.coverage import run_trial
+from pipegc_tools.bench.linearity import run_overloaded
+from pipegc_tools.bench.methods import heating_value_error_percent, run_method, worst_component
+from pipegc_tools.presets import PRESETS
+from pipegc_tools.station import Choices, gas_of
+from support import files
+from support.files import method_text
+
+SHIPPED = sorted(path.stem for path in layout.METHODS.glob("*.json"))
+
+
+def test_iso6974_follows_its_programmes_and_takes_out_the_air():
+    clean = PRESETS["iso6974"].stream
+    leaky = {name: 0.99 * amount for name, amount in clean.items()}
+    leaky |= {"oxygen": 0.21, "nitrogen": leaky["nitrogen"] + 0.78, "argon": 0.01}
+    found = run_method(Choices([leaky], method="iso6974", ambient_c=40), 1)
+    (report,) = found.reports
+    assert report["valid"]
+    assert "air-corrected" in report["flags"]
+    truth = {name: percent(ppb) for name, ppb in gas_of(clean).amounts_ppb.items()}
+    assert worst_component(report | {"truth": truth}) < 1
+    assert found.column_error_c <= 0.5
+    assert found.trace_points == run_method(Choices(), 1).trace_points
+
+
+@pytest.mark.parametrize("name", [name for name in SHIPPED if name != "iso6974"])
+def test_each_method_recovers_the_gas(name):
+    found = run_method(Choices(method=name), 1)
+    (report,) = found.reports
+    assert (report["valid"], report["flags"]) == (True, [])
+    assert found.error_over_reproducibility < 1
+    assert len(report["composition"]) >= (16 if name == "d1945" else 11)
+
+
+def test_heights_serve_as_well_as_areas():
+    text = method_text(
+        "d1945", detectors__tcd_2__measure="height", detectors__tcd_3__measure="height"
+    )
+    assert run_method(Choices(method_text=text), 1).error_over_reproducibility < 1
+
+
+def test_twenty_percent_of_hydrogen():
+    found = run_method(Choices([blend(PIPELINE, {"hydrogen": 20})], method="hydrogen-blend"), 1)
+    assert found.reports[0]["valid"]
+    assert found.error_over_reproducibility < 1
+
+
+@pytest.mark.parametrize(("faults", "linear"), [([], True), ([("oversize-loop", 0)], False)])
+def test_the_linearity_check(power_up, faults, linear):
+    text = method_text(
+        "gpa2261-multilevel", calibration__curve_order=1, calibration__agreeing_runs=2
+    )
+    bench = power_up(method_text=text, faults=faults)
+    assert ("nonlinear-detector" not in bench.result()["flags"]) == linear
+    methane = bench.ask("linearity")["methane"]
+    assert (methane["linear"], len(methane["levels"])) == (linear, 3)
+
+
+def test_curves_correct_an_oversize_loop():
+    reports = run_overloaded("gpa2261-multilevel", 1, seed=1).reports
+    assert all(report["valid"] for report in reports)
+    assert max(abs(heating_value_error_percent(report)) for report in reports) < 0.03
+
+
+def test_the_daily_standard_rescales_the_curves(power_up):
+    bench = power_up(
+        method="gpa2261-multilevel",
+        gases=[PRESETS["gpa2261-multilevel"].cylinders[2]],
+        faults=[("oversize-loop", 0)],
+    )
+    bench.result()
+    for valve in ("calibration_gas_2", "calibration_gas_3"):
+        bench.plant.sample_system.gases[valve] = {}  # they would fail, if they were run
+    bench.ask("calibrate")
+    result = [bench.result() for _ in range(2)][1]
+    assert (result["calibration"], result["valid"]) == (2, True)
+    assert result["composition"] == approx(result["truth"], abs=0.08)
+
+
+def test_stated_uncertainties_fit_the_errors():
+    """A short `pipegc bench coverage`: chi-squared, between its 1 and 99 % points."""
+    trials = [run_trial(seed) for seed in range(10)]
+    assert 2.56 < sum((t.error_percent / t.measured_percent) ** 2 for t in trials) < 23.2
+
+
+def test_a_second_gas_validates_the_calibration(power_up):
+    gases = [{"valve": "calibration_gas"}, {"valve": "calibration_gas_2", "role": "validation"}]
+    bench = power_up(
+        method_text=method_text(calibration__gases=gases),
+        standards=[gas_of(STANDARD), gas_of(PIPELINE)],
+    )
+    assert bench.result()["flags"] == []
+    bench.plant.sample_system.gases["calibration_gas_2"] = blend(PIPELINE, {"ethane": 6.4})
+    bench.ask("calibrate")
+    result = [bench.result() for _ in range(2)][1]
+    assert "calibration gas 2 reads" in result["flag_details"]["calibration-failed"]
+    assert (result["calibration"], result["valid"]) == (1, True)
+
+
+@pytest.mark.parametrize(("butane", "failed"), [(0.03, False), (0.05, True)])
+def test_a_peak_in_the_blank(power_up, butane, failed):
+    gases = [{"valve": "carrier_blank", "role": "blank"}, {"valve": "calibration_gas"}]
+    bench = power_up(method_text=method_text(calibration__gases=gases))
+    bench.plant.sample_system.gases["carrier_blank"] = {"n-butane": butane}
+    result = bench.result()
+    assert (
+        "the blank has a peak" in result["flag_details"].get("calibration-failed", "")
+    ) == failed
+    assert result["valid"] != failed
+
+
+def test_an_old_calibration(power_up):
+    bench = power_up(method_text=method_text(calibration__every_h=0))
+    assert bench.result()["flags"] == []
+    bench.app.analyzer.calibration.made_ms -= 24 * 3_600_000
+    assert bench.result()["flags"] == ["calibration-old"]
+
+
+def test_the_carrier_must_stay_as_it_was_calibrated(power_up):
+    bench = power_up(method_text=method_text(carrier={"min_kpa": 500, "max_kpa": 700}))
+    assert bench.result()["valid"]
+    bench.plant.carrier_supply = 0.993
+    assert "from the calibration's" in bench.result()["flag_details"]["carrier-out-of-limits"]
+
+
+def test_low_sensitivity_and_poor_resolution(power_up):
+    bench = power_up()
+    bench.result()
+    standard = bench.app.analyzer.method.recipe.standard
+    standard.butane_uv_per_percent, standard.resolved = 1000, ("nitrogen", "methane")
+    details = bench.result()["flag_details"]
+    assert details["poor-resolution"].startswith("nitrogen and methane: 1.")
+    assert "of n-butane" in details["low-sensitivity"]
+
+
+def test_the_contract_and_the_laboratory_reach_the_result(power_up, pipegc, csv_file):
+    contract = {"base_psia": 14.73, "line": {"kelvin": 288.15, "kpa": 6000}, "metering_c": "0"}
+    text = method_text(properties=contract, composition={"laboratory": {"H2S": 0.2}})
+    result = power_up(method_text=text).result()
+    assert result["composition"]["hydrogen sulphide"] == 0.2
+    gas = csv_file("component,mol_percent", result["composition"].items())
+    for options, key, properties in (
+        (("gpa2172", "--base-psia", 14.73), "gross_sat_real", result["properties"]),
+        (("iso6976", "--metering", 0), "gross_wobbe", result["properties"]),
+        (("aga8", "--kelvin", 288.15, "--kpa", 6000), "Z", result["properties"]["line"]),
+    ):
+        assert pipegc("props", gas, "--json", "--standard", *options).objects[0][key] == approx(
+            properties[key]
+        )
+
+
+def test_aga8_is_loaded_only_where_it_is_configured(power_up):
+    bench = power_up()
+    bench.result()
+    assert not hasattr(bench.simulation.load("pipegc.properties"), "aga8")
+
+
+@pytest.mark.parametrize(
+    ("name", "path", "value", "message"),
+    [
+        ("gpa2261", "zones.oven.tolerance_c", 0.3, "gpa2261 allows a column 0.20"),
+        ("d1945", "zones.oven.tolerance_c", 0.2, "d1945 allows a column 0.15"),
+        ("iso6974", "zones.tcd.setpoint_c", 30, "colder"),
+        ("iso6974", "calibration.most_runs", 4, "most_runs: 4 is outside"),
+        ("iso6974", "sample.flow_ml_per_min", 1, "less than 20 times"),
+        ("iso6974", "zones.oven.programme.2.hold_s", 3000, "longer than run_s"),
+        ("gpa2261", "calibration.curve_order", 2, "whose role is level"),
+        ("gpa2261", "composition", {"laboratory": {"ethane": 1}}, "ethane is measured too"),
+        ("gpa2261", "properties", {"splits": {"C6+": {"n-hexane": 90}}}, "must total 100"),
+    ],
+)
+def test_a_method_outside_its_standard_is_refused(pipegc, tmp_path, name, path, value, message):
+    file = tmp_path / "method.json"
+    file.write_text(json.dumps(files.edited(files.method(name), path, value)))
+    assert pipegc("sim", "--method", file).refused(message)

@@ -1,0 +1,48 @@
+"""Whether the stated uncertainty of the heating value is as large as its errors."""
+
+import random
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from math import sqrt
+
+from pipegc.properties.billing import U_GPA_CONSTANTS
+from pipegc_sim.plant.gases import STANDARD, blend
+from pipegc_tools.bench.methods import heating_value_error_percent, run_method
+from pipegc_tools.station import Choices, gas_of
+
+_CERTIFICATE_GRADES = (0.0025, 0.005, 0.01)  # relative standard uncertainties
+
+
+@dataclass
+class Trial:
+    error_percent: float
+    stated_percent: float  # a standard uncertainty
+
+    @property
+    def measured_percent(self) -> float:
+        """Without the share of the physical constants, which the simulated truth has in common."""
+        return sqrt(self.stated_percent**2 - (100 * U_GPA_CONSTANTS) ** 2)
+
+
+def run_trial(seed: int) -> Trial:
+    """A new analyzer, certificate, cylinder, sample and climate."""
+    draw = random.Random(f"coverage {seed}")
+    standard, grade = gas_of(STANDARD), draw.choice(_CERTIFICATE_GRADES)
+    for name, ppb in standard.amounts_ppb.items():
+        standard.uncertainties_ppb[name] = round(ppb * grade / (10 if name == "methane" else 1))
+    sample = blend({n: round(x * 2 ** draw.uniform(-1, 1), 4) for n, x in STANDARD.items()}, {})
+    choices = Choices(
+        [sample], [standard], certificate_error=True, seed=seed, ambient_c=draw.uniform(-18, 55)
+    )
+    (report,) = run_method(choices, 1).reports
+    if not report["valid"]:
+        raise RuntimeError(f"seed {seed}: {report['flag_details']}")
+    value, stated = (report["properties"][key] for key in ("gross_dry_real", "u_gross_dry_real"))
+    return Trial(
+        heating_value_error_percent(report), 100 * stated.approximate() / value.approximate()
+    )
+
+
+def run_trials(seeds: range) -> list[Trial]:
+    with ProcessPoolExecutor() as pool:
+        return list(pool.map(run_trial, seeds))

@@ -1,0 +1,76 @@
+"""Options that several commands share, and their checks."""
+
+from typing import Annotated
+
+import typer
+
+from pipegc.errors import InputError
+from pipegc.fixed import Decimal
+from pipegc.metrology.components import HEXANES_PLUS, canonical
+from pipegc.properties.billing import Contract
+from pipegc.properties.groups import SPLITS
+from pipegc.properties.iso6976_table import COMBUSTION, METERING
+from pipegc_tools.files.text import blame
+
+Combustion = Annotated[str, typer.Option(help=f"ISO 6976, in C: {', '.join(COMBUSTION)}.")]
+Metering = Annotated[str, typer.Option(help=f"ISO 6976, in C: {', '.join(METERING)}.")]
+BasePsia = Annotated[str, typer.Option(help="GPA 2172's pressure base.")]
+C6Split = Annotated[
+    str, typer.Option(help="C6+ as hexane/heptane/octane, and perhaps nonane/decane.")
+]
+Water = Annotated[str | None, typer.Option(help="Measured water, for the actual heating value.")]
+
+_C6_PARTS = [name for name, _ in SPLITS[HEXANES_PLUS]] + ["n-nonane", "n-decane"]
+
+
+def number(option: str, text: str, places: int, low: str, high: str) -> int:
+    """The value times 10**places."""
+    try:
+        value = Decimal.parse(text).scaled(places)
+    except ValueError as error:
+        raise InputError(f"{option}: {error}") from None
+    if not Decimal.parse(low).scaled(places) <= value <= Decimal.parse(high).scaled(places):
+        raise InputError(f"{option}: {text} is outside {low} to {high}")
+    return value
+
+
+def assignments(
+    option: str, given: list[str] | None, places: int, low: str, high: str
+) -> dict[str, int]:
+    """From repeats of NAME=NUMBER."""
+    values = {}
+    for item in given or []:
+        spelling, equals, text = item.rpartition("=")
+        with blame(option):
+            if not equals:
+                raise InputError(f"'{item}' is not NAME=NUMBER")
+            name = canonical(spelling)
+            if name in values:
+                raise InputError(f"{name} is given twice")
+        values[name] = number(option, text, places, low, high)
+    return values
+
+
+def contract_of(
+    combustion: str, metering: str, base_psia: str, c6_split: str, water: str | None
+) -> Contract:
+    contract = Contract()
+    contract.combustion = _temperature("--combustion", combustion, COMBUSTION)
+    contract.metering = _temperature("--metering", metering, METERING)
+    contract.base_millipsia = number("--base-psia", base_psia, 3, "10", "20")
+    if water is not None:
+        contract.water_millipounds = number("--water-lb-per-mmcf", water, 3, "0", "1000")
+    weights = [number("--c6-split", part, 4, "0", "100") for part in c6_split.split("/")]
+    if len(weights) > len(_C6_PARTS) or abs(sum(weights) - 1_000_000) > 1000:
+        raise InputError(f"--c6-split: {c6_split} must be up to five percentages that total 100")
+    contract.splits[HEXANES_PLUS] = tuple(zip(_C6_PARTS, weights))
+    return contract
+
+
+def _temperature(option: str, text: str, labels: tuple[str, ...]) -> str:
+    label = str(Decimal(number(option, text, 4, "-1000", "1000"), 4))
+    if label in ("15.5556", "15.556", "15.56"):  # all mean 60 F
+        label = "15.55"
+    if label not in labels:
+        raise InputError(f"{option}: ISO 6976 has no tables for {text} C, only {', '.join(labels)}")
+    return label

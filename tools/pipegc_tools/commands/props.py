@@ -1,0 +1,69 @@
+"""`pipegc props`."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from pipegc.comms import text
+from pipegc.errors import InputError
+from pipegc.fixed import Decimal
+from pipegc.metrology.composition import normalize
+from pipegc.metrology.gas import PERCENT_PPB, WHOLE_PPB, Gas, percent
+from pipegc.metrology.uncertainty import Budget
+from pipegc.properties import billing
+from pipegc_tools.commands import options
+from pipegc_tools.files.gases import read_gas
+from pipegc_tools.files.text import blame
+from pipegc_tools.output import DONE, JsonOption, Report, show
+
+
+def props(
+    file: Annotated[Path, typer.Argument(help="CSV of component,mol_percent[,uncertainty].")],
+    standard: Annotated[Literal["iso6976", "gpa2172", "aga8"], typer.Option()],
+    combustion: options.Combustion = "15",
+    metering: options.Metering = "15",
+    base_psia: options.BasePsia = "14.696",
+    c6_split: options.C6Split = "60/30/10",
+    water_lb_per_mmcf: options.Water = None,
+    kelvin: Annotated[float | None, typer.Option(help="AGA 8: the line's temperature.")] = None,
+    kpa: Annotated[float | None, typer.Option(help="AGA 8: the line's absolute pressure.")] = None,
+    renormalize: Annotated[
+        bool,
+        typer.Option(
+            help="The uncertainties are from before normalizing, and so become correlated."
+        ),
+    ] = False,
+    as_json: JsonOption = False,
+) -> int:
+    """Compute the properties of a gas from its composition."""
+    contract = options.contract_of(combustion, metering, base_psia, c6_split, water_lb_per_mmcf)
+    if (standard == "aga8") != (kelvin is not None) or (kelvin is None) != (kpa is None):
+        raise InputError("--kelvin and --kpa go together, with --standard aga8")
+    gas = read_gas(file, PERCENT_PPB)
+    amounts, budget = normalize(gas.amounts_ppb), _budget(gas, renormalize)
+    with blame(file):
+        if kelvin is not None and kpa is not None:
+            report = billing.line_properties(amounts, contract, (kelvin, kpa))
+        elif standard == "iso6976":
+            report = billing.iso_properties(amounts, contract, budget)
+        else:
+            report = billing.gpa_properties(amounts, contract, budget)
+    report["unnormalized_total"] = percent(gas.total_ppb)
+    show(report, _lines(report), as_json)
+    return DONE
+
+
+def _budget(gas: Gas, renormalize: bool) -> Budget:
+    budget = Budget([{name: ppb / gas.total_ppb} for name, ppb in gas.uncertainties_ppb.items()])
+    return budget.normalized(normalize(gas.amounts_ppb), WHOLE_PPB) if renormalize else budget
+
+
+def _lines(report: Report) -> list[str]:
+    lines = text.property_lines(report)
+    lines += [""] if lines else []
+    for key, value in report.items():
+        for name, figure in value.items() if isinstance(value, dict) else [("", value)]:
+            shown = figure.significant(8) if isinstance(figure, Decimal) else figure
+            lines.append(f"{f'{key} {name}':<36}{shown}")
+    return lines

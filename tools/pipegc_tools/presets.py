@@ -1,0 +1,74 @@
+"""For each method that ships: the simulated analyzer, board and gases that go with it."""
+
+from dataclasses import dataclass, field
+
+from pipegc_sim.plant.gases import PIPELINE, STANDARD, blend
+
+Amounts = dict[str, float]  # mol %
+
+
+@dataclass
+class Preset:
+    arrangement: str
+    board: str = "pico2"
+    stream: Amounts = field(default_factory=lambda: PIPELINE)
+    cylinders: list[Amounts] = field(default_factory=lambda: [STANDARD])  # in the order of VALVES
+
+
+VALVES = ("calibration_gas", "calibration_gas_2", "calibration_gas_3")
+_LARGE = "weact_rp2350b"
+_NO_HEAVIES = {"hexanes plus": 0.0}
+
+_LEAN = blend(STANDARD, {"nitrogen": 1.0, "carbon dioxide": 0.5, "ethane": 2.0, "propane": 0.5})
+_RICH = blend(STANDARD, {"nitrogen": 6.0, "carbon dioxide": 3.0, "ethane": 11.0, "propane": 4.0})
+_SOUR = {"helium": 0.3, "hydrogen": 0.2, "oxygen": 0.1, "hydrogen sulphide": 0.5}
+_ISO_HEAVIES = {
+    "n-hexane": 0.04,
+    "benzene": 0.01,
+    "cyclohexane": 0.01,
+    "n-heptane": 0.015,
+    "methylcyclohexane": 0.008,
+    "toluene": 0.005,
+    "n-octane": 0.005,
+}
+_ISO_STANDARD = {
+    "nitrogen": 1.7,
+    "carbon dioxide": 1.3,
+    "ethane": 6.0,
+    "propane": 1.5,
+    "n-butane": 0.4,
+}
+
+PRESETS = {
+    "gpa2261": Preset("c6-plus"),
+    "gpa2261-multilevel": Preset("c6-plus", cylinders=[STANDARD, _LEAN, _RICH]),
+    "gpa2261-single-column": Preset("single-column"),
+    "gpa2261-sieve-polymer": Preset(
+        "sieve-polymer",
+        _LARGE,
+        blend(PIPELINE, {"oxygen": 0.06}),
+        [blend(STANDARD, {"oxygen": 0.1})],
+    ),
+    "hydrogen-blend": Preset(
+        "hydrogen",
+        _LARGE,
+        blend(PIPELINE, {"hydrogen": 15.0, "helium": 0.05}),
+        [blend(STANDARD, {"hydrogen": amount}) for amount in (10.0, 2.0, 20.0)],
+    ),
+    "d1945": Preset(
+        "d1945",
+        _LARGE,
+        blend(PIPELINE, {name: 0.8 * x for name, x in _SOUR.items()} | {"hexanes plus": 0.08}),
+        [blend(STANDARD, _SOUR | _NO_HEAVIES)],
+    ),
+    "iso6974": Preset(
+        "iso6974",
+        _LARGE,
+        blend(PIPELINE, {"helium": 0.3, "hydrogen": 0.3} | _NO_HEAVIES | _ISO_HEAVIES),
+        [
+            blend({}, _ISO_STANDARD),
+            blend({}, {"helium": 0.4, "oxygen": 0.4, "nitrogen": 2.0}),
+            blend({}, {"helium": 0.4, "hydrogen": 0.4, "nitrogen": 2.0}),
+        ],
+    ),
+}
