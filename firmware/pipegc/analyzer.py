@@ -1,6 +1,7 @@
 """What the analyzer knows and has been asked to do: the state that its tasks share."""
 
 from pipegc.calibrator import Calibration, Calibrator
+from pipegc.chromatogram.blank import Blank
 from pipegc.health.alarms import CALIBRATION_FAILED, RESULT_INVALID, SETTINGS_REFUSED, Alarms
 from pipegc.methods.method import Method
 from pipegc.methods.sampling import BLANK, DAILY, LEVEL, VALIDATION, Stream
@@ -119,6 +120,14 @@ class Analyzer:
         return [
             q.key for q in recipe.used if q.name == recipe.by_difference or quantitation.amount(q)
         ]
+
+    def blanks_for(self, run: Run) -> dict[str, Blank]:
+        """A new blank serves its own calibration, and the samples only once that has passed."""
+        if run.stream.role == BLANK:
+            return {}
+        if not run.stream.number and self._calibrator and self._calibrator.blank:
+            return self._calibrator.blank.baselines
+        return self.calibration.blanks
 
     def conclude(self, run: Run, now_ms: int) -> None:
         if run.stream.number:

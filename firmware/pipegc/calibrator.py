@@ -1,5 +1,6 @@
 """A calibration: each of its gases in turn, and the factors that come of them all or not at all."""
 
+from pipegc.chromatogram.blank import Blank
 from pipegc.errors import InputError
 from pipegc.jsontext import record
 from pipegc.methods.method import Method
@@ -8,6 +9,7 @@ from pipegc.metrology.calibration import Series, excessive_change
 from pipegc.metrology.composition import Composition
 from pipegc.metrology.gas import PERCENT_PPB, Gas, percent
 from pipegc.metrology.precision import d1945_reproducibility_ppb
+from pipegc.metrology.recipe import Reading
 from pipegc.metrology.response import Curve, Linearity, Response, fit_through_zero
 from pipegc.run import Run
 
@@ -29,6 +31,7 @@ class Calibration:
         self.carrier_pa: int | None = None
         self.linearity: dict[Key, Linearity] = record()
         self.curves: dict[Key, Curve] = {}
+        self.blanks: dict[str, Blank] = {}  # by detector
         self.doubt: str | None = None  # why its certificate may be wrong
 
 
@@ -42,7 +45,7 @@ class Calibrator:
         self._todo = [gas for role in roles for gas in schedule.of_role(role)]
         self._series: Series | None = None
         self._accepted: list[tuple[Stream, Series]] = []
-        self._blank: Run | None = None
+        self.blank: Run | None = None
         self._carriers_pa: list[int] = []
         self.failure: str | None = None
 
@@ -63,7 +66,7 @@ class Calibrator:
         reasons = run.flags.reasons_invalid
         reason = f"{reasons[0]} ({run.flags.detail(reasons[0])})" if reasons else None
         if gas.role == BLANK:
-            self._blank, self.failure = run, reason and f"{gas.name}: {reason}"
+            self.blank, self.failure = run, reason and f"{gas.name}: {reason}"
             self._todo.pop(0)
             return
         if not self._series:
@@ -90,6 +93,7 @@ class Calibrator:
             return None
         made = Calibration(self._daily_responses())
         made.linearity, made.curves = previous.linearity, previous.curves
+        made.blanks = self.blank.baselines if self.blank else previous.blanks
         if self._carriers_pa:
             made.carrier_pa = sum(self._carriers_pa) // len(self._carriers_pa)
         try:
@@ -132,23 +136,28 @@ class Calibrator:
                 made.linearity[key] = Linearity(points)
             order = min(self._schedule.curve_order, len({amount for amount, _ in points}))
             if order > 1:
-                made.curves[key] = Curve(points, order)
+                made.curves[key] = Curve(found, order)
 
     def _ghost_peak(self, made: Calibration) -> str | None:
-        limit_ppb = self._method.recipe.standard.blank_limit_ppb
-        for detector, table in self._blank.tables.items() if self._blank else ():
-            butane = made.responses.get((detector, "n-butane"))
-            if butane and not self._method.recipe.quantities[(detector, "n-butane")].by_height:
-                largest_ppb = butane.amount_of(max([0] + [peak.area for peak in table.peaks]))
-                if largest_ppb > limit_ppb:
-                    return f"the blank has a peak like {percent(largest_ppb).text(3)} % of butane"
+        """A peak counts as itself if it can, else as n-butane, else as its detector's first."""
+        recipe = self._method.recipe
+        for detector, table in self.blank.tables.items() if self.blank else ():
+            keys = [key for key in made.responses if key[0] == detector]
+            for peak in table.peaks if keys else ():
+                choices = [(detector, peak.name), (detector, "n-butane")]
+                key = ([key for choice in choices for key in keys if key == choice] + keys)[0]
+                size = recipe.quantities[key].size(Reading(peak.area, peak.height))
+                amount_ppb = made.responses[key].amount_of(size)
+                if amount_ppb > recipe.standard.blank_limit_ppb:
+                    return f"the blank has a peak like {percent(amount_ppb).text(3)} % of {key[1]}"
         return None
 
     def _failed_validation(self, made: Calibration) -> str | None:
         """A second gas, analysed as a sample, must read as its certificate says."""
         for gas, series in self._accepted:
             if gas.role == VALIDATION:
-                found = Composition(self._method.recipe, series.runs[-1], made.responses)
+                recipe = self._method.recipe.for_a_cylinder()
+                found = Composition(recipe, series.runs[-1], made.responses)
                 for name, stated in self._certificate[gas.valve].amounts_ppb.items():
                     amount = found.normalized_ppb.get(name, 0)
                     if abs(amount - stated) > d1945_reproducibility_ppb(stated):

@@ -3,6 +3,7 @@
 from math import sqrt
 
 from pipegc.chromatogram import peak as mark
+from pipegc.chromatogram.blank import Blank
 from pipegc.chromatogram.identify import Identifier
 from pipegc.chromatogram.peak import Peak, PeakTable
 from pipegc.health import peak_checks
@@ -27,6 +28,7 @@ class Run:
         self.injected_ms = injected_ms  # since boot
         self.flags = Flags(method.invalidating)
         self.tables: dict[str, PeakTable] = record()  # by detector
+        self.baselines: dict[str, Blank] = {}  # of a blank run
         self.pressures_pa: dict[str, int] = record()  # just before the sample was shut off
         self.carrier_range_pa: tuple[int, int] | None = None
 

@@ -40,3 +40,10 @@ def test_windows_stop_at_the_limit_of_drift():
     namer = identifier()
     followed = [names(namer, (100 + 0.5 * step, 90))[0] for step in range(30)]
     assert followed.index(None) == 20  # 8 % and the window's 2 s, less the lag
+
+
+def test_a_hump_far_wider_than_its_window_is_no_component():
+    narrow, broad = Peak(50_000_000, 0, 0), Peak(51_000_000, 0, 0)
+    narrow.area, narrow.width_us, broad.area, broad.width_us = 1, 9_000_000, 9, 11_000_000
+    identifier().name_peaks([narrow, broad])
+    assert (narrow.name, broad.name) == ("a", None)

@@ -12,7 +12,7 @@ from pipegc.metrology.precision import (
     gpa2261_repeatability_ppb,
 )
 from pipegc.metrology.recipe import Quantity, Reading
-from pipegc.metrology.response import Curve, fit_through_zero
+from pipegc.metrology.response import Curve, Response, fit_through_zero
 from pipegc.metrology.standards import STANDARDS
 
 RUN = {"methane": 100_000, "isobutane": 10_000, "hexanes plus": 1000}
@@ -67,15 +67,41 @@ def test_a_curve_is_least_squares(order, bend, twist, largest):
     t = np.array([0.2, 0.4, 0.5, 0.7, 1])
     sizes = np.rint(t * largest)
     amounts = np.rint(8e8 * t * (1 + bend * t + twist * t**3))
-    curve = Curve([(int(x), int(s)) for x, s in zip(amounts, sizes)], order)
+    curve = Curve([Response(int(x), int(s)) for x, s in zip(amounts, sizes)], order)
     fit = np.polyfit(sizes / largest, amounts / sizes, order - 1)
     size = largest * 6 // 10
     assert curve.amount_of(size) == pytest.approx(size * np.polyval(fit, size / largest), rel=1e-6)
 
 
+def curved(errors=(0, 0, 0), order=3):
+    levels = [
+        Response(round(x * 1e7 * (1 + e)), round(x * 1e9), 0.01)
+        for x, e in zip((1, 0.5, 4), errors)
+    ]
+    daily = Response(levels[0].amount_ppb, levels[0].size, 0.01)
+    daily.curve = Curve(levels, order)
+    return daily
+
+
+def test_beyond_its_levels_a_curve_holds_its_factor():
+    response = curved((0.01, -0.01, 0))
+    assert response.amount_of(8 * 10**9) == pytest.approx(8e7, rel=0.01)
+    assert response.amount_of(10**8) == pytest.approx(1e6, rel=0.015)
+
+
+@pytest.mark.parametrize(("order", "size"), [(2, 3 * 10**9), (3, 25 * 10**8), (3, 6 * 10**9)])
+def test_the_levels_errors_reach_an_amount_as_monte_carlo_says(order, size):
+    draws = np.random.default_rng(1).normal(0, 0.01, (2000, 3))
+    amounts = np.array([curved(errors, order).amount_of(size) for errors in draws])
+    share, variance = curved(order=order).reliance(size)
+    assert np.sqrt((0.01 * share) ** 2 + variance) == pytest.approx(
+        amounts.std() / amounts.mean(), rel=0.06
+    )
+
+
 def test_a_curve_that_turns_over_is_refused():
     with pytest.raises(InputError, match="does not rise"):
-        Curve([(900, 1000), (1000, 2000), (800, 3000)], 2)
+        Curve([Response(900, 1000), Response(1000, 2000), Response(800, 3000)], 2)
 
 
 def test_the_line_through_zero_is_least_squares():

@@ -103,6 +103,7 @@ def test_nists_example(props):
         (NIST_GAS, ("--kelvin", 20, "--kpa", 5000), "20.0 K is outside"),
         (NIST_GAS, ("--kelvin", "nan", "--kpa", 5000), "nan K is outside"),
         (NIST_GAS, ("--kelvin", 300, "--kpa", -1), "kPa is outside"),
+        ({"CO2": 100}, ("--kelvin", 280, "--kpa", 6000), "liquid"),
         (NIST_GAS, ("--kelvin", 300), "go together"),
         (
             {"methane": 99, "benzene": 1},

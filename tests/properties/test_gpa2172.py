@@ -60,6 +60,11 @@ def test_a_component_without_constants_is_not_dropped(props):
     assert props([("methane", 99.9), ("benzene", 0.1)]).refused("benzene")
 
 
+@pytest.mark.parametrize(("name", "clue"), [("water", "nothing but water"), ("n-decane", "no gas")])
+def test_a_liquid_is_refused(props, name, clue):
+    assert props([(name, 100)]).refused(clue)
+
+
 def test_the_table_matches_its_source(reference_data):
     columns = {
         gpa2145.GROSS: ("gross_btu_per_ft3", 100),

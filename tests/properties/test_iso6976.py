@@ -106,6 +106,7 @@ def test_every_constant_matches_its_source(reference_data):
     [
         (GAS_1, ("--combustion", 30), "no tables for 30 C"),
         (GAS_1, ("--metering", 25), "no tables for 25 C"),
+        (GAS_1, ("--base-psia", 14.73), "goes with --standard gpa2172"),
         ({"n-decane": (100, 0)}, (), "holds only above 0.9"),
         ({"methane": (90, 0)}, (), "total 90"),
         ({"methane": (101, 0), "ethane": (-1, 0)}, (), "outside 0 to 100"),

@@ -121,11 +121,57 @@ def test_a_laboratory_figure_keeps_its_value(calc):
     assert result["unnormalized_total"] == 100.5
 
 
+def test_a_balance_that_its_own_peak_denies(calc):
+    (result,) = calc(["C1,95,950", "C2,5,50"], ["C1,80", "C2,20"], "--by-difference", "C1").objects
+    assert not result["valid"]
+    assert result["flag_details"]["inconsistent"] == "the peak of methane says 8.0 %"
+
+
+def test_no_methane_is_not_valid_by_difference(calc):
+    (result,) = calc(
+        ["C1,95,950", "C2,5,50"], ["C3,0", "N2,0", "C2,0"], "--by-difference", "N2"
+    ).objects
+    assert "missing-main-peak" in result["flags"]
+
+
+def test_pentanes_and_heavier_as_one_peak(calc):
+    standard, sample = ["C1,99,990", "iC5,0.5,60", "nC5,0.5,40"], ["C1,990", "C5+,110"]
+    (result,) = calc(standard, sample, "--molar-mass", "C5+=79.162").objects
+    assert result["unnormalized"]["pentanes plus"] == approx(1.1 * 72 / 79.162)
+    assert result["valid"]
+    halfway = (4008.7 + 4755.9) / 2
+    wanted = (99 * 1010 + 1.00048 * halfway) / 100.00048
+    assert result["properties"]["gross_dry_ideal"] == approx(wanted, abs=0.01)
+    assert calc(standard, sample).refused("give its --molar-mass")
+
+
+@pytest.mark.parametrize(
+    ("rows", "clue"),
+    [
+        (["C6+,,92"], "needs an area"),
+        (["C6+,92,", "C7+,20,"], "counted twice"),
+        (["C5+,92,", "iC5,20,"], "counted twice"),
+    ],
+)
+def test_a_group_is_neither_dropped_nor_doubled(calc, csv_file, rows, clue):
+    sample = csv_file("component,area,height", ["C1,990,", *rows])
+    assert calc(["C1,99,990", "iC5,1,60"], sample).refused(clue)
+
+
+@pytest.mark.parametrize(
+    ("row", "clue"), [("C6+,C3,0", "is zero"), ("C6+,nC4,1", "not calibrated")]
+)
+def test_a_relative_response_that_cannot_be_used(calc, csv_file, row, clue):
+    ratios = csv_file("component,relative_to,relative_response", [row])
+    assert calc(X1_2, ["C1,1e6", "C6+,5"], "--relative", ratios).refused(clue)
+
+
 def test_blend_limits(pipegc, csv_file):
     file = csv_file("component,mol_percent", ["methane,99", "n-pentane,1"])
     (found,) = pipegc("blend-limit", file, "--kpa", 50, "--json").objects
     assert (found["limited_by"], found["max_kpa"]) == ("n-pentane", 10_800)
     assert found["partial_kpa"] == {"methane": 49.5, "n-pentane": 0.5}
+    assert pipegc("blend-limit", file, "--kpa", 10_801).status == 1
 
 
 def test_a_blend_by_weight(pipegc, csv_file):

@@ -99,6 +99,17 @@ def test_the_polymer_run_gives_carbon_dioxide_far_from_the_standards(
     assert result["unnormalized"]["carbon dioxide"] == wanted
 
 
+@pytest.mark.parametrize(("rows", "valid"), [([], True), (["N2,0,sieve"], False)])
+def test_a_second_run_that_lacks_the_peak(pipegc, csv_file, rows, valid):
+    standard = csv_file(
+        "component,mol_percent,area,column", ["C1,99.4,994,", "N2,0.6,60,", "N2,0.6,30,sieve"]
+    )
+    sample = csv_file("component,area,column", ["C1,994,", "N2,60,", *rows])
+    outcome = pipegc("calc", "--method", "gpa2261", "--json", "--standard", standard, sample)
+    assert outcome.objects[0]["valid"] == valid
+    assert outcome.objects[0]["composition"]["nitrogen"] == 0.6 * valid
+
+
 @pytest.mark.parametrize(("area", "flags"), [(199, []), (201, ["out-of-range"])])
 def test_a_value_outside_table_i(pipegc, csv_file, area, flags):
     standard = csv_file("component,mol_percent,area", ["C1,98.5,9850", "nC5,1.5,150"])

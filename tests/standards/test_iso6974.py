@@ -77,6 +77,16 @@ def test_the_air_correction(calc):
     assert calc(sample, "--keep-oxygen")["composition"]["oxygen"] == 0.21
 
 
+def test_a_sample_that_is_half_air_is_not_valid(calc):
+    result = calc(["C1,5000,", "N2,3950,", "N2,790,sieve", "O2,1050,sieve"])
+    assert (result["valid"], "too-much-air" in result["flags"]) == (False, True)
+    assert "oxygen 10.5 %" in result["flag_details"]["out-of-range"]
+
+
+def test_oxygen_with_no_nitrogen_from_the_sieve_is_not_valid(calc):
+    assert "inconsistent" in calc(["C1,9550,", "N2,420,", "O2,30,sieve"])["flags"]
+
+
 def test_oxygen_without_its_nitrogen_stays(calc):
     result = calc(["C1,9950,", "N2,50,", "N2,2,sieve", "O2,40,sieve"])
     assert result["composition"]["oxygen"] == 0.4

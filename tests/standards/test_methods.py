@@ -96,7 +96,7 @@ def test_stated_uncertainties_fit_the_errors():
 def test_a_second_gas_validates_the_calibration(power_up):
     gases = [{"valve": "calibration_gas"}, {"valve": "calibration_gas_2", "role": "validation"}]
     bench = power_up(
-        method_text=method_text(calibration__gases=gases),
+        method_text=method_text(calibration__gases=gases, composition={"laboratory": {"He": 0.3}}),
         standards=[gas_of(STANDARD), gas_of(PIPELINE)],
     )
     assert bench.result()["flags"] == []
@@ -117,6 +117,28 @@ def test_a_peak_in_the_blank(power_up, butane, failed):
         "the blank has a peak" in result["flag_details"].get("calibration-failed", "")
     ) == failed
     assert result["valid"] != failed
+
+
+def test_a_blank_that_failed_is_not_subtracted(power_up):
+    gases = [{"valve": "carrier_blank", "role": "blank"}, {"valve": "calibration_gas"}]
+    bench = power_up(
+        method_text=method_text(calibration__gases=gases, calibration__blank_every_h=0)
+    )
+    bench.result()
+    bench.plant.sample_system.gases["carrier_blank"] = {"propane": 0.3}
+    bench.ask("calibrate")
+    result = [bench.result() for _ in range(2)][1]
+    assert "% of propane" in result["flag_details"]["calibration-failed"]
+    assert result["composition"] == approx(PIPELINE, abs=0.05)
+
+
+def test_a_gas_beyond_the_levels_is_flagged_and_its_uncertainty_holds():
+    gas = blend(PIPELINE, {"propane": 6})
+    choices = Choices([gas], method="gpa2261-multilevel", certificate_error=True, seed=7)
+    (report,) = run_method(choices, 1).reports
+    assert "propane" in report["flag_details"]["far-from-standard"]
+    error = report["composition"]["propane"].approximate() - 6
+    assert abs(error) < 3 * report["uncertainty"]["propane"].approximate() < 0.3
 
 
 def test_an_old_calibration(power_up):

@@ -3,6 +3,8 @@
 from pipegc.chromatogram.peak import Peak
 from pipegc.fixed import clamp, divide
 
+_MOST_WIDTHS = 5  # a hump this much wider than a window is the baseline, not a component
+
 
 class Window:
     """Where a component is expected."""
@@ -61,7 +63,8 @@ class Identifier:
 
 
 def _fits(window: Window, peak: Peak) -> bool:
-    return (peak.area < 0) == window.negative
+    wander = peak.width_us > _MOST_WIDTHS * window.half_width_us
+    return (peak.area < 0) == window.negative and not wander
 
 
 def _size(peak: Peak) -> int:

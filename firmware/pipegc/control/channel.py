@@ -26,7 +26,6 @@ class Channel:
         self.trace = Trace(_TRACE_POINTS, RAIL)
         self.recorder = Recorder(self.trace)
         self.fault: str | None = None
-        self.blank: Blank | None = None
         self._converter = converter
         self._ring = Ring()
 
@@ -61,9 +60,9 @@ class Channel:
         if not self.fault and not self.trace.length:
             self.fault = "the ADS1220 gave no samples: check its DRDY wire"
 
-    async def integrate(self, method: DetectorMethod) -> PeakTable:
-        if self.blank:
-            for _ in self.blank.subtract_from(self.trace):
+    async def integrate(self, method: DetectorMethod, blank: Blank | None) -> PeakTable:
+        if blank:
+            for _ in blank.subtract_from(self.trace):
                 await asyncio.sleep_ms(0)
         slices = integrate_in_slices(self.trace, method.integration)
         while True:

@@ -47,8 +47,6 @@ class Sequencer:
             name: Identifier(part.windows, part.max_drift_per_mille)
             for name, part in method.detectors.items()
         }
-        for channel in channels.values():
-            channel.blank = None  # it was another method's
         self._flowing: Stream | None = None
         self._purged_ms = 0  # when the flowing stream will have purged the loop
         self._starved: tuple[int, int] | None = None  # when its pressure was last low, and how low
@@ -209,9 +207,7 @@ class Sequencer:
                 run.flags.add(flag.HARDWARE_FAULT, channel.fault)
             if channel.recorder.lost:
                 run.flags.add(flag.LOST_SAMPLES, f"{channel.recorder.lost} from {name}")
-            if run.stream.role == BLANK:
-                channel.blank = None
-            table = await channel.integrate(detector)
+            table = await channel.integrate(detector, self._analyzer.blanks_for(run).get(name))
             run.add_table(name, table, self._identifiers[name], measured)
-            if run.stream.role == BLANK and not run.flags.reasons_invalid:
-                channel.blank = Blank(channel.trace)
+            if run.stream.role == BLANK:
+                run.baselines[name] = Blank(channel.trace)

@@ -18,6 +18,8 @@ NO_SAMPLE_FLOW = "no-sample-flow"
 HARDWARE_FAULT = "hardware-fault"
 NO_PROPERTIES = "no-properties"
 CERTIFICATE_REFUSED = "certificate-refused"
+INCONSISTENT = "inconsistent"
+TOO_MUCH_AIR = "too-much-air"
 
 MISSING_PEAK = "missing-peak"
 UNKNOWN_PEAK = "unknown-peak"
@@ -55,6 +57,8 @@ INVALID = FATAL + (
     NO_SAMPLE_FLOW,
     HARDWARE_FAULT,
     CERTIFICATE_REFUSED,
+    INCONSISTENT,
+    TOO_MUCH_AIR,
 )
 WARNINGS = (
     MISSING_PEAK,

@@ -3,8 +3,9 @@
 from pipegc.fixed import Decimal
 from pipegc.health import flags as flag
 from pipegc.health.flags import Flags
-from pipegc.metrology.composition import OXYGEN_LIMIT_PPB, Composition
+from pipegc.metrology.composition import Composition
 from pipegc.metrology.gas import PERCENT_PPB, percent
+from pipegc.metrology.joining import OXYGEN_LIMIT_PPB
 from pipegc.metrology.recipe import Recipe
 from pipegc.metrology.response import Response
 
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from pipegc.metrology.recipe import Key
 
 _TRACE_PPB = PERCENT_PPB // 100  # below this, no standard could be close
+_MOST_AIR_PPB = 10 * PERCENT_PPB
 
 
 def check_total(composition: Composition, recipe: Recipe, flags: Flags) -> None:
@@ -21,8 +23,11 @@ def check_total(composition: Composition, recipe: Recipe, flags: Flags) -> None:
         flags.add(flag.RAW_TOTAL, f"{_shown(total)} % is outside {percent(low)} to {percent(high)}")
     if recipe.by_difference:
         flags.add(flag.BY_DIFFERENCE, f"{recipe.by_difference}; the raw total proves nothing")
+    for conflict in composition.conflicts:
+        flags.add(flag.INCONSISTENT, conflict)
     if composition.air_ppb:
-        flags.add(flag.AIR_CORRECTED, f"{_shown(composition.air_ppb)} % of air was taken out")
+        raised = flag.AIR_CORRECTED if composition.air_ppb <= _MOST_AIR_PPB else flag.TOO_MUCH_AIR
+        flags.add(raised, f"{_shown(composition.air_ppb)} % of air was taken out")
     elif recipe.correct_for_air and composition.normalized_ppb.get("oxygen", 0) > OXYGEN_LIMIT_PPB:
         flags.add(flag.OXYGEN_NOT_AIR, "the oxygen is left in, as it cannot be taken out as air")
 
@@ -32,19 +37,18 @@ def check_amounts(
 ) -> None:
     standard = recipe.standard
     for name, key in composition.sources.items():
-        amount = composition.normalized_ppb.get(name, 0)
+        amount = composition.injected_ppb.get(name, 0)
         limits = standard.range_ppb(name)
         if amount and limits and not limits[0] <= amount <= limits[1]:
             span = f"{percent(limits[0])} to {percent(limits[1])}"
             flags.add(flag.OUT_OF_RANGE, f"{name} {_shown(amount)} % is outside {span}")
         response = responses.get(key)
         if amount >= _TRACE_PPB and response:
-            low, high = response.curve.span_ppb if response.curve else (response.amount_ppb,) * 2
-            nearest = max(low, min(amount, high))
-            if not standard.is_close(amount, nearest):
-                flags.add(
-                    flag.FAR_FROM_STANDARD, f"{name} {_shown(amount)} % against {_shown(nearest)}"
-                )
+            nearest = amount - response.distance_ppb(amount)
+            off_its_curve = response.curve and nearest != amount
+            if off_its_curve or not standard.is_close(amount, nearest):
+                detail = f"{name} {_shown(amount)} % against {_shown(nearest)}"
+                flags.add(flag.FAR_FROM_STANDARD, detail)
 
 
 def _shown(amount_ppb: int) -> str:

@@ -99,7 +99,8 @@ class DetectorMethod:
             response = self.stored_responses[quantity.key] = fit_through_zero(points, _U_STORED)
             order = section.integer("curve_order", 1, 3, 1)
             try:
-                response.curve = Curve(points, order) if order > 1 else None
+                levels = [Response(amount, size, _U_STORED) for amount, size in points]
+                response.curve = Curve(levels, order) if order > 1 else None
             except InputError as error:
                 raise section.error("points", str(error)) from None
             if response.curve:

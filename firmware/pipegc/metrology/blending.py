@@ -16,6 +16,7 @@ _VAPOUR_PRESSURE_PA = {
     "propane": 1_300_000,
     "isobutane": 501_000,
     "n-butane": 356_000,
+    "neopentane": 253_000,  # GPA 2145's
     "isopentane": 141_000,
     "n-pentane": 108_000,
     "n-hexane": 34_200,

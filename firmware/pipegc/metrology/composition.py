@@ -2,9 +2,10 @@
 
 from pipegc.fixed import divide
 from pipegc.jsontext import record
-from pipegc.metrology.gas import PERCENT_PPB, WHOLE_PPB
-from pipegc.metrology.quantitation import Amount, Quantitation
-from pipegc.metrology.recipe import ALWAYS, FAR_FROM_STANDARD, WITH_OXYGEN, Reading, Recipe
+from pipegc.metrology.gas import PERCENT_PPB, WHOLE_PPB, percent
+from pipegc.metrology.joining import OXYGEN_LIMIT_PPB, Joined
+from pipegc.metrology.quantitation import Amount
+from pipegc.metrology.recipe import Reading, Recipe
 from pipegc.metrology.response import Response
 from pipegc.metrology.uncertainty import Budget
 
@@ -12,7 +13,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pipegc.metrology.recipe import Key
 
-OXYGEN_LIMIT_PPB = PERCENT_PPB // 50
+_MOST_IMBALANCE_PPB = 5 * PERCENT_PPB  # a detector that is far from linear would be this far out
 _AIR_NITROGEN, _AIR_OXYGEN = 78, 21
 _U_LABORATORY = 0.05  # relative; an estimate
 _ACID_GASES = ("carbon dioxide", "hydrogen sulphide")
@@ -22,10 +23,10 @@ class Composition:
     def __init__(
         self, recipe: Recipe, readings: "dict[Key, Reading]", responses: "dict[Key, Response]"
     ) -> None:
-        self.uncalibrated: list[str] = []  # components with a peak and no response factor
-        self.sources: dict[str, Key] = record()  # the peak that each amount came from
+        joined = Joined(recipe, readings, responses)
+        amounts, self.sources = joined.amounts, joined.sources
+        self.uncalibrated, self.conflicts = joined.uncalibrated, joined.conflicts
         self.air_ppb = 0  # that was taken out
-        amounts = self._join(recipe, readings, responses)
         measured = record(*[(name, amount.ppb) for name, amount in amounts.items()])
         self.budget = _budget(amounts, responses, recipe.laboratory_ppb)
         self.measured_ppb = sum(measured.values())
@@ -34,11 +35,16 @@ class Composition:
         if recipe.by_difference and self.measured_ppb:
             measured[recipe.by_difference] = max(0, left_ppb - self.measured_ppb)
             self.budget = self.budget.balanced_by(recipe.by_difference)
+            balance = joined.balance
+            if balance and abs(balance.ppb - measured[recipe.by_difference]) > _MOST_IMBALANCE_PPB:
+                found = percent(balance.ppb).text(1)
+                self.conflicts.append(f"the peak of {recipe.by_difference} says {found} %")
         self.unnormalized_ppb: dict[str, int] = record(*measured.items())
         self.unnormalized_ppb.update(recipe.laboratory_ppb)
         self.total_ppb = sum(self.unnormalized_ppb.values())
 
         self.normalized_ppb: dict[str, int] = record()
+        self.injected_ppb = self.normalized_ppb  # before any air is taken out
         if not self.measured_ppb:
             return
         if not recipe.partial:
@@ -49,43 +55,9 @@ class Composition:
         if recipe.correct_for_air and not recipe.partial:
             self._take_out_air()
 
-    def _join(
-        self, recipe: Recipe, readings: "dict[Key, Reading]", responses: "dict[Key, Response]"
-    ) -> dict[str, Amount]:
-        quantitation = Quantitation(recipe, readings, responses)
-        amounts: dict[str, Amount] = record()
-        standbys = []
-        for quantity in recipe.used:
-            amount = quantitation.amount(quantity)
-            if quantity.name == recipe.by_difference:
-                continue
-            if not amount:
-                reading = readings.get(quantity.key)
-                if reading and (reading.area or reading.height):
-                    self.uncalibrated.append(quantity.name)
-            elif quantity.use == ALWAYS:
-                amounts[quantity.name], self.sources[quantity.name] = amount, quantity.key
-            else:
-                standbys.append((quantity, amount))
-        for quantity, amount in standbys:
-            usual = amounts.get(quantity.name)
-            needed = not usual
-            if quantity.use == WITH_OXYGEN and "oxygen" in amounts:
-                needed = needed or amounts["oxygen"].ppb > OXYGEN_LIMIT_PPB
-            if (
-                quantity.use == FAR_FROM_STANDARD
-                and usual
-                and self.sources[quantity.name] in responses
-            ):
-                standard_ppb = responses[self.sources[quantity.name]].amount_ppb
-                needed = 5 * abs(usual.ppb - standard_ppb) > standard_ppb
-            if needed:
-                amounts[quantity.name], self.sources[quantity.name] = amount, quantity.key
-        return amounts
-
     def _take_out_air(self) -> None:
         """ISO 6974 Eq 4. Oxygen without its nitrogen is no air, and is left in."""
-        amounts = self.normalized_ppb
+        amounts = record(*self.normalized_ppb.items())
         oxygen = amounts.get("oxygen", 0)
         nitrogen = divide(oxygen * _AIR_NITROGEN, _AIR_OXYGEN)
         if oxygen <= OXYGEN_LIMIT_PPB or nitrogen > amounts.get("nitrogen", 0):

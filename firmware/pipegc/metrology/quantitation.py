@@ -47,9 +47,12 @@ class Quantitation:
         reading = self._readings.get(quantity.key) or Reading(0)
         response = self._responses.get(quantity.key)
         if response:
-            ppb = response.amount_of(quantity.size(reading))
-            curvature = 0.0 if response.curve else _U_CURVATURE * (ppb - response.amount_ppb)
-            return Amount(ppb, _both(reading.uncertainty, curvature), {quantity.key: 1.0})
+            size = quantity.size(reading)
+            ppb, (share, variance) = response.amount_of(size), response.reliance(size)
+            variance += reading.uncertainty**2 + (_U_CURVATURE * response.distance_ppb(ppb)) ** 2
+            return Amount(ppb, sqrt(variance), {quantity.key: share})
+        if reading.height and not reading.area:
+            return None  # only areas can be compared between components
         return self._relative(quantity, reading) or self._from_pentanes(quantity, reading)
 
     def _relative(self, quantity: Quantity, reading: Reading) -> Amount | None:
@@ -72,8 +75,8 @@ class Quantitation:
         shares: dict[Key, float] = {}
         for pentane, area in self._pentanes(quantity.key[0]):
             total_ppb, total_area = total_ppb + pentane.ppb, total_area + area
-            for key in pentane.shares:
-                shares[key] = shares.get(key, 0.0) + pentane.ppb
+            for key, share in pentane.shares.items():
+                shares[key] = shares.get(key, 0.0) + share * pentane.ppb
         if not total_ppb:
             return None
         ppb = divide(reading.area * _PENTANE_MASS * total_ppb, mass * total_area)

@@ -51,6 +51,13 @@ class Recipe:
         self.correct_for_air = standard.corrects_for_air
         self.total_ppb = (99 * PERCENT_PPB, 101 * PERCENT_PPB)
 
+    def for_a_cylinder(self) -> "Recipe":
+        """Without what is known or assumed of the streams."""
+        bare = Recipe(self.standard)
+        bare.quantities, bare.partial, bare.correct_for_air = self.quantities, self.partial, False
+        bare.by_difference = self.by_difference
+        return bare
+
     @property
     def used(self) -> list[Quantity]:
         return [quantity for quantity in self.quantities.values() if quantity.use != NEVER]

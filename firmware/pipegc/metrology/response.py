@@ -1,39 +1,66 @@
 """How the size of a peak, its area or its height, becomes an amount."""
 
 from pipegc.errors import InputError
-from pipegc.fixed import Decimal, divide
+from pipegc.fixed import Decimal, clamp, divide
 
 _UNIT = 10**6
+_MARGIN_PERCENT = 3  # beyond the levels, for the barometer
 
 
 class Curve:
-    """amount = size / largest x (c0 + c1 t + c2 t**2), with t = size / largest: up to a cubic."""
+    """amount = t (c0 + c1 t + c2 t**2), with t = size / largest: up to a cubic.
 
-    def __init__(self, points: list[tuple[int, int]], order: int) -> None:
-        """Least squares on the response factors of (amount in ppb, size) points."""
-        self.largest = max([size for _, size in points])
-        self.span_ppb = (min(points)[0], max(points)[0])
-        rows = [(divide(s * _UNIT, self.largest), divide(x * self.largest, s)) for x, s in points]
-        normal = [
-            [sum([t ** (i + j) for t, _ in rows]) for j in range(order)] for i in range(order)
-        ]
-        moments = [sum([factor * t**i for t, factor in rows]) for i in range(order)]
+    Beyond the levels a polynomial runs wild, so there the response factor is held.
+    """
+
+    def __init__(self, levels: "list[Response]", order: int) -> None:
+        """Least squares on the levels' response factors."""
+        self.levels = levels
+        sizes, amounts = [level.size for level in levels], [level.amount_ppb for level in levels]
+        self.largest = max(sizes)
+        self._sizes = _widened(sizes)
+        self.span_ppb = _widened(amounts)
+        ts = [divide(size * _UNIT, self.largest) for size in sizes]
+        normal = [[sum([t ** (i + j) for t in ts]) for j in range(order)] for i in range(order)]
         whole = _determinant(normal)
-        if len({amount for amount, _ in points}) < order or not whole:
+        if len(set(amounts)) < order or not whole:
             raise InputError(f"a curve of order {order} needs that many different levels")
-        self.coefficients = [
-            divide(_determinant(normal[:i] + [moments] + normal[i + 1 :]) * _UNIT**i, whole)
-            for i in range(order)
-        ]
-        amounts = [self.amount_of(self.largest * step // 8) for step in range(11)]
-        if amounts != sorted(amounts):
+        self._parts = []  # of each coefficient, by level
+        for level, t in zip(levels, ts):
+            factor = divide(level.amount_ppb * self.largest, level.size)
+            moments = [factor * t**i for i in range(order)]
+            self._parts.append(
+                [
+                    divide(_determinant(normal[:i] + [moments] + normal[i + 1 :]) * _UNIT**i, whole)
+                    for i in range(order)
+                ]
+            )
+        rising = [self.amount_of(self.largest * step // 16) for step in range(18)]
+        if rising != sorted(rising):
             raise InputError("the curve through the levels does not rise all the way")
 
     def amount_of(self, size: int) -> int:
-        total = 0
-        for coefficient in reversed(self.coefficients):
-            total = divide((total + coefficient) * size, self.largest)
-        return total
+        return divide(sum(self._factor_parts(size)) * size, self.largest)
+
+    def weights(self, size: int) -> list[float]:
+        """How far the amount at this size rests on each level. They total 1."""
+        parts = self._factor_parts(size)
+        return [part / sum(parts) for part in parts]
+
+    def _factor_parts(self, size: int) -> list[int]:
+        size, found = clamp(size, *self._sizes), []
+        for coefficients in self._parts:
+            part = 0
+            for coefficient in reversed(coefficients):
+                part = divide(part * size, self.largest) + coefficient
+            found.append(part)
+        return found
+
+
+def _widened(values: list[int]) -> tuple[int, int]:
+    return min(values) * (100 - _MARGIN_PERCENT) // 100, max(values) * (
+        100 + _MARGIN_PERCENT
+    ) // 100
 
 
 def _determinant(rows: list[list[int]]) -> int:
@@ -58,6 +85,23 @@ class Response:
                 self.curve.amount_of(size) * self.amount_ppb, self.curve.amount_of(self.size)
             )
         return divide(size * self.amount_ppb, self.size)
+
+    def reliance(self, size: int) -> tuple[float, float]:
+        """An amount's share in this factor's error, and its relative variance from other levels."""
+        share, variance = 1.0, 0.0
+        if self.curve:
+            here, daily = self.curve.weights(size), self.curve.weights(self.size)
+            for level, at_size, at_daily in zip(self.curve.levels, here, daily):
+                if level.amount_ppb == self.amount_ppb:  # the daily gas is one of the levels
+                    share += at_size - at_daily
+                else:
+                    variance += ((at_size - at_daily) * level.uncertainty) ** 2
+        return share, variance
+
+    def distance_ppb(self, amount_ppb: int) -> int:
+        """How far an amount is from what was calibrated."""
+        low, high = self.curve.span_ppb if self.curve else (self.amount_ppb, self.amount_ppb)
+        return amount_ppb - clamp(amount_ppb, low, high)
 
 
 def fit_through_zero(points: list[tuple[int, int]], uncertainty: float = 0.0) -> Response:

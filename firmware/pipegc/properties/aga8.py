@@ -1,7 +1,7 @@
 """Compressibility, density and speed of sound at line conditions: the AGA 8 DETAIL equation.
 
 Energies are divided by the temperature before they are raised to a power, which would otherwise
-overflow the board's floats. Nothing here tests for condensation.
+overflow the board's floats. Nothing here finds a dew point.
 """
 
 from math import cosh, exp, log, sinh, sqrt
@@ -111,6 +111,11 @@ class _Mixture:
             thermal += u * (u - 1) * (linear + higher)
         return first, second, mixed, thermal
 
+    def is_reached_from_gas(self, density: float) -> bool:
+        """On the way up to a liquid's density, the pressure falls somewhere."""
+        steps = [self.derivatives(density * step / 8) for step in range(1, 8)]
+        return all([1 + 2 * first + second > 0 for first, second, _, _ in steps])
+
     def density(self, ideal: float) -> float:
         """Newton's method on the logarithms, from the ideal gas's density."""
         density = ideal
@@ -140,6 +145,8 @@ def line_properties(amounts_ppb: dict[str, int], kelvin: float, kpa: float) -> d
     density = mixture.density(kpa / (_R * kelvin))
     first, second, mixed, thermal = mixture.derivatives(density)
     stiffness = 1 + 2 * first + second
+    if not mixture.is_reached_from_gas(density):
+        raise InputError("AGA 8 finds a liquid here, not a gas")
     mass = sum([gas.x * gas.mass for gas in gases])
     at_constant_volume = sum([gas.x * gas.heat_capacity(kelvin) for gas in gases]) - 1 - thermal
     if stiffness <= 0 or at_constant_volume <= 0:

@@ -1,5 +1,6 @@
 """Heating value, compressibility, relative density and Wobbe index at 60 F, by GPA 2172."""
 
+from pipegc.errors import InputError
 from pipegc.fixed import Decimal, divide, isqrt
 from pipegc.jsontext import record
 from pipegc.metrology.composition import normalize
@@ -8,6 +9,7 @@ from pipegc.properties.gpa2145 import GROSS, NET, RELATIVE_DENSITY, SUMMATION, c
 
 TABLE_MILLIPSIA = 14_696
 WATER_VAPOUR_PSIA = 25_640  # 1e-5, at 60 F
+_LEAST_Z_PPB = 900_000_000  # ISO 6976's limit for the same summation
 _AIR_COMPRESSION_PPB = 399_000  # 1 - Z, from ISO 6976:2016; GPA's own figure was not to be had
 
 
@@ -23,6 +25,10 @@ class Gpa2172:
         )
         self._constants = {name: constants_of(name, borrow) for name in self.dry_ppb}
         self.z_dry_ppb = self._z_ppb(0)
+        if not self.dry_ppb:
+            raise InputError("there is nothing but water")
+        if self.z_dry_ppb <= _LEAST_Z_PPB:
+            raise InputError(f"Z is {Decimal(self.z_dry_ppb, 9).text(3)}; this is no gas at 60 F")
 
     def dry_values(self) -> dict[str, Decimal]:
         density = self._mean(RELATIVE_DENSITY)  # 1e-14

@@ -1,9 +1,10 @@
 """Groups of heavy components, as the mixtures that stand for them when properties are computed."""
 
 from pipegc.errors import InputError
-from pipegc.fixed import divide
+from pipegc.fixed import clamp, divide
 from pipegc.jsontext import record
 from pipegc.metrology.components import GROUPS, HEXANES_PLUS
+from pipegc.properties.iso6976_table import Component
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,6 +16,7 @@ SPLITS: "dict[str, Split]" = {
     "heptanes plus": (("n-heptane", 30), ("n-octane", 10)),
     "octanes plus": (("n-octane", 1),),
 }
+_ALKANES = ("n-pentane", "n-hexane", "n-heptane", "n-octane", "n-nonane", "n-decane")
 
 
 def parts_of(name: str, splits: "dict[str, Split]") -> "Split":
@@ -37,3 +39,14 @@ def expand(amounts: dict[str, int], splits: "dict[str, Split]") -> dict[str, int
                 expanded[part] = expanded.get(part, 0) + share
                 amount, weight_left = amount - share, weight_left - weight
     return expanded
+
+
+def split_by_mass(molar_mass: int) -> "Split":
+    """The two normal alkanes on either side of a molar mass in g/kmol, in proportion."""
+    masses = [Component(name).mass_mg_per_kmol // 1000 for name in _ALKANES]
+    upper = min(len(masses) - 1, 1 + sum([mass <= molar_mass for mass in masses[1:]]))
+    molar_mass = clamp(molar_mass, masses[0], masses[-1])
+    return (
+        (_ALKANES[upper - 1], masses[upper] - molar_mass),
+        (_ALKANES[upper], molar_mass - masses[upper - 1]),
+    )

@@ -3,6 +3,7 @@
 import random
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from itertools import repeat
 from math import sqrt
 
 from pipegc.properties.billing import U_GPA_CONSTANTS
@@ -24,7 +25,7 @@ class Trial:
         return sqrt(self.stated_percent**2 - (100 * U_GPA_CONSTANTS) ** 2)
 
 
-def run_trial(seed: int) -> Trial:
+def run_trial(seed: int, method: str = "gpa2261") -> Trial:
     """A new analyzer, certificate, cylinder, sample and climate."""
     draw = random.Random(f"coverage {seed}")
     standard, grade = gas_of(STANDARD), draw.choice(_CERTIFICATE_GRADES)
@@ -32,7 +33,12 @@ def run_trial(seed: int) -> Trial:
         standard.uncertainties_ppb[name] = round(ppb * grade / (10 if name == "methane" else 1))
     sample = blend({n: round(x * 2 ** draw.uniform(-1, 1), 4) for n, x in STANDARD.items()}, {})
     choices = Choices(
-        [sample], [standard], certificate_error=True, seed=seed, ambient_c=draw.uniform(-18, 55)
+        [sample],
+        [standard],
+        method=method,
+        certificate_error=True,
+        seed=seed,
+        ambient_c=draw.uniform(-18, 55),
     )
     (report,) = run_method(choices, 1).reports
     if not report["valid"]:
@@ -43,6 +49,6 @@ def run_trial(seed: int) -> Trial:
     )
 
 
-def run_trials(seeds: range) -> list[Trial]:
+def run_trials(seeds: range, method: str) -> list[Trial]:
     with ProcessPoolExecutor() as pool:
-        return list(pool.map(run_trial, seeds))
+        return list(pool.map(run_trial, seeds, repeat(method)))

@@ -68,9 +68,11 @@ def linearity(runs: Runs = 5, seed: int = 1) -> None:
 
 
 @app.command()
-def coverage(runs: Runs = 200, seed: int = 1) -> None:
+def coverage(runs: Runs = 200, seed: int = 1, multilevel: bool = False) -> None:
     """How often the stated 95 % interval of the heating value holds the truth."""
-    trials = run_trials(range(1000 * seed, 1000 * seed + runs))
+    trials = run_trials(
+        range(1000 * seed, 1000 * seed + runs), "gpa2261-multilevel" if multilevel else "gpa2261"
+    )
     print(f"Simulated: {runs} analyses, each with its own certificate error and calibration.")
     print("interval                   holds  median half-width, %  errors over u, rms")
     for name, stated in (

@@ -18,6 +18,7 @@ from pipegc.metrology.precision import d1945_repeatability_ppb
 from pipegc.metrology.recipe import FAR_FROM_STANDARD, NEVER, WITH_OXYGEN, Quantity, Reading, Recipe
 from pipegc.metrology.response import Response
 from pipegc.metrology.standards import STANDARDS
+from pipegc.properties.groups import split_by_mass
 from pipegc.result import Result
 from pipegc_tools.commands import options
 from pipegc_tools.files.gases import Row, read_by_component, read_peaks
@@ -27,6 +28,12 @@ from pipegc_tools.output import DONE, NOT_VALID, JsonOption, show
 Key = tuple[str, str]  # a column and a component
 Option = typer.Option
 
+_PENTANES_PLUS = GROUPS[0]
+_MEMBERS = {
+    _PENTANES_PLUS: (*GROUPS[1:], "neopentane", "isopentane", "n-pentane"),
+    "hexanes plus": ("hexanes", "heptanes plus", "octanes plus"),
+    "heptanes plus": ("octanes plus",),
+}
 _ODD_TOTAL_PPB = PERCENT_PPB // 2
 _IMPOSSIBLE_TOTAL_PPB = 5 * PERCENT_PPB
 _REPEATABILITY_SIGMAS = 2.8  # of one run, in the limit on the difference between two
@@ -64,10 +71,16 @@ def calc(
     """Compute composition and properties from the peaks of a standard and of a sample."""
     contract = options.contract_of(combustion, metering, base_psia, c6_split, water_lb_per_mmcf)
     standard_rows, sample_rows = read_peaks(standard, with_amounts=True), read_peaks(sample)
+    with blame(sample):
+        _check_groups([name for (_, name), row in sample_rows.items()])
     recipe = _recipe(method, standard_rows, sample_rows)
     recipe.partial, recipe.correct_for_air = partial, recipe.correct_for_air and not keep_oxygen
     _enter(recipe, laboratory, by_difference, sample_rows)
-    _relate(recipe, relative, molar_mass)
+    _relate(recipe, relative, molar_mass, standard_rows)
+
+    for quantity in recipe.used:
+        if quantity.name == _PENTANES_PLUS and quantity.molar_mass:
+            contract.splits[_PENTANES_PLUS] = split_by_mass(quantity.molar_mass)
 
     flags = Flags()
     with blame(standard):
@@ -76,13 +89,24 @@ def calc(
     result = Result(recipe, contract, readings, responses, flags)
     if result.composition.uncalibrated:
         name = result.composition.uncalibrated[0]
-        raise InputError(f"{sample}: {name} has a peak, but {standard} gives no response for it")
+        hint = "; with no factor of its own it needs an area"
+        hint = "; give its --molar-mass" if name == _PENTANES_PLUS and not molar_mass else hint
+        plain = name != _PENTANES_PLUS and any(k[1] == name and r.area for k, r in readings.items())
+        cause = f"{name} has a peak, but {standard} gives no response for it"
+        raise InputError(f"{sample}: {cause}{'' if plain else hint}")
     report = reports.result_report(result) | {"method": method}
     sweet = acid_gas_free(result.composition.normalized_ppb)
     if method == "d1945" and not partial:
         report["acid_gas_free"] = {name: percent(ppb) for name, ppb in sweet.items()}
     show(report, text.result_lines(report), as_json)
     return DONE if result.valid else NOT_VALID
+
+
+def _check_groups(names: list[str]) -> None:
+    for group, members in _MEMBERS.items():
+        for name in names:
+            if group in names and name in members:
+                raise InputError(f"{name} is part of {group}, so it would be counted twice")
 
 
 def _recipe(method: str, standard_rows: dict[Key, Row], sample_rows: dict[Key, Row]) -> Recipe:
@@ -99,7 +123,9 @@ def _recipe(method: str, standard_rows: dict[Key, Row], sample_rows: dict[Key, R
             )
     for (column, name), quantity in recipe.quantities.items():
         main = recipe.quantities.get(("", name))
-        if column == "polymer" and main:
+        if column and main and quantity.key not in sample_rows and main.key in standard_rows:
+            quantity.use = NEVER  # the sample had no such run
+        elif column == "polymer" and main:
             quantity.use = FAR_FROM_STANDARD
         elif column and main and method == "iso6974":
             quantity.use = WITH_OXYGEN if name == "nitrogen" else NEVER
@@ -130,7 +156,12 @@ def _enter(
             raise InputError("cannot be of a partial analysis, or be entered too")
 
 
-def _relate(recipe: Recipe, relative: Path | None, molar_mass: list[str] | None) -> None:
+def _relate(
+    recipe: Recipe,
+    relative: Path | None,
+    molar_mass: list[str] | None,
+    standard_rows: dict[Key, Row],
+) -> None:
     masses = options.assignments("--molar-mass", molar_mass, 3, "60", "200")
     for name in masses:
         if name not in GROUPS:
@@ -141,10 +172,13 @@ def _relate(recipe: Recipe, relative: Path | None, molar_mass: list[str] | None)
         quantity.molar_mass = masses.get(quantity.name)
         if row := rows.get(quantity.name):
             with blame(f"{relative}: line {row.line}"):
-                quantity.relative = (
-                    canonical(row.cells.get(columns[0], "")),
-                    row.number(columns[1], 6),
-                )
+                name, ratio = canonical(row.cells.get(columns[0], "")), row.number(columns[1], 6)
+                key = (quantity.key[0], name)
+                if not ratio:
+                    raise InputError("relative_response is zero")
+                if key not in standard_rows or recipe.quantities[key].by_height:
+                    raise InputError(f"{name} is not calibrated by area in the standard")
+                quantity.relative = (name, ratio)
 
 
 def _responses(recipe: Recipe, rows: dict[Key, Row], flags: Flags) -> dict[Key, Response]:
@@ -190,7 +224,11 @@ def _readings(
         if response and size:
             _with_scatter(readings[quantity.key], response.amount_of(size))
         elif response and quantity.name != recipe.by_difference:
-            flags.add(flag.MISSING_PEAK, quantity.name)
+            main = 2 * response.amount_ppb > WHOLE_PPB and quantity.name == "methane"
+            flags.add(
+                flag.MISSING_MAIN_PEAK if main and not recipe.partial else flag.MISSING_PEAK,
+                quantity.name,
+            )
     return readings
 
 

@@ -13,6 +13,7 @@ from pipegc.metrology.gas import PERCENT_PLACES, WHOLE_PPB, percent
 from pipegc.metrology.response import Linearity, fit_through_zero
 from pipegc.metrology.standards import D1945
 from pipegc.properties import gpa2261_appendix
+from pipegc.properties.groups import expand
 from pipegc.properties.iso6976_table import Component
 from pipegc_tools.commands import options
 from pipegc_tools.files.gases import SIZE_PLACES, read_by_component, read_gas, read_rows
@@ -21,6 +22,10 @@ from pipegc_tools.output import DONE, NOT_VALID, JsonOption, Report, show
 
 Argument, Option = typer.Argument, typer.Option
 
+# A group is taken as the least volatile of its members that the table has.
+_SPLITS_IN_TABLE_4: dict[str, tuple[tuple[str, int], ...]] = {
+    "hexanes": (("n-hexane", 1),)
+} | dict.fromkeys(("hexanes plus", "heptanes plus"), (("n-heptane", 1),))
 _GROUP_MASSES = D1945.group_masses | {"octanes plus": 120_000}  # ASTM D1945 A1.3.2
 
 
@@ -50,7 +55,10 @@ def linearity(
                 levels.setdefault(row.name if "component" in row.cells else "the gas", []).append(
                     (amount_ppb, size)
                 )
-        checks = {name: Linearity(points) for name, points in levels.items()}
+        checks = {}
+        for name, points in levels.items():
+            with blame(name):
+                checks[name] = Linearity(points)
     for name, check in checks.items():
         report: Report = {"component": name}
         report |= reports.linearity_report(check, limit, Decimal, SIZE_PLACES)
@@ -73,6 +81,7 @@ def blend_limit(
     amounts = {
         name: ppb for name, ppb in read_gas(file, WHOLE_PPB // 100).amounts_ppb.items() if ppb
     }
+    amounts = expand(amounts, _SPLITS_IN_TABLE_4)
     with blame(file):
         limits = {name: blending.blend_limit_pa(name, ppb) for name, ppb in amounts.items()}
     first = min(limits, key=lambda name: limits[name])
@@ -90,7 +99,7 @@ def blend_limit(
         for n in amounts
     ]
     show(report, [*lines, f"Above {report['max_kpa'].text(0)} kPa, {first} condenses."], as_json)
-    return DONE
+    return DONE if total_pa <= limits[first] else NOT_VALID
 
 
 def blend(

@@ -40,6 +40,14 @@ def props(
     contract = options.contract_of(combustion, metering, base_psia, c6_split, water_lb_per_mmcf)
     if (standard == "aga8") != (kelvin is not None) or (kelvin is None) != (kpa is None):
         raise InputError("--kelvin and --kpa go together, with --standard aga8")
+    for option, given, owner in (
+        ("--combustion", combustion != "15", "iso6976"),
+        ("--metering", metering != "15", "iso6976"),
+        ("--base-psia", base_psia != "14.696", "gpa2172"),
+        ("--water-lb-per-mmcf", water_lb_per_mmcf is not None, "gpa2172"),
+    ):
+        if given and standard != owner:
+            raise InputError(f"{option} goes with --standard {owner}")
     gas = read_gas(file, PERCENT_PPB)
     amounts, budget = normalize(gas.amounts_ppb), _budget(gas, renormalize)
     with blame(file):
