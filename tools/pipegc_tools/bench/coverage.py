@@ -25,8 +25,8 @@ class Trial:
         return sqrt(self.stated_percent**2 - (100 * U_GPA_CONSTANTS) ** 2)
 
 
-def run_trial(seed: int, method: str = "gpa2261") -> Trial:
-    """A new analyzer, certificate, cylinder, sample and climate."""
+def run_trial(seed: int, method: str = "gpa2261") -> Trial | None:
+    """A new analyzer, certificate, cylinder, sample and climate. None if it is not valid."""
     draw = random.Random(f"coverage {seed}")
     standard, grade = gas_of(STANDARD), draw.choice(_CERTIFICATE_GRADES)
     for name, ppb in standard.amounts_ppb.items():
@@ -42,7 +42,7 @@ def run_trial(seed: int, method: str = "gpa2261") -> Trial:
     )
     (report,) = run_method(choices, 1).reports
     if not report["valid"]:
-        raise RuntimeError(f"seed {seed}: {report['flag_details']}")
+        return None
     value, stated = (report["properties"][key] for key in ("gross_dry_real", "u_gross_dry_real"))
     return Trial(
         heating_value_error_percent(report), 100 * stated.approximate() / value.approximate()
@@ -50,5 +50,6 @@ def run_trial(seed: int, method: str = "gpa2261") -> Trial:
 
 
 def run_trials(seeds: range, method: str) -> list[Trial]:
+    """The valid ones."""
     with ProcessPoolExecutor() as pool:
-        return list(pool.map(run_trial, seeds, repeat(method)))
+        return [trial for trial in pool.map(run_trial, seeds, repeat(method)) if trial]

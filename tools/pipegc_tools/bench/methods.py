@@ -61,6 +61,8 @@ def worst_component(report: Report) -> float:
 
 
 def heating_value_error_percent(report: Report) -> float:
+    if "properties" not in report:
+        return -100.0
     truth = heating_value({name: x.approximate() for name, x in report["truth"].items()})
     return float(100 * (report["properties"]["gross_dry_real"].approximate() / truth - 1))
 

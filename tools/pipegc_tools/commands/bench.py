@@ -74,13 +74,14 @@ def coverage(runs: Runs = 200, seed: int = 1, multilevel: bool = False) -> None:
         range(1000 * seed, 1000 * seed + runs), "gpa2261-multilevel" if multilevel else "gpa2261"
     )
     print(f"Simulated: {runs} analyses, each with its own certificate error and calibration.")
+    print(f"{len(trials)} were valid.")
     print("interval                   holds  median half-width, %  errors over u, rms")
     for name, stated in (
         ("as stated", [trial.stated_percent for trial in trials]),
         ("without the constants", [trial.measured_percent for trial in trials]),
     ):
         ratios = [trial.error_percent / u for trial, u in zip(trials, stated)]
-        holds = sum(abs(ratio) <= 2 for ratio in ratios) / runs
+        holds = sum(abs(ratio) <= 2 for ratio in ratios) / len(ratios)
         print(f"{name:<24}{holds:>8.1%}{2 * median(stated):>22.3f}{pstdev(ratios, 0):>20.2f}")
 
 
