@@ -123,6 +123,7 @@ class Calibrator:
         for key, found in self._responses_by_key((DAILY,)).items():
             uncertainty = max([response.uncertainty for response in found])
             responses[key] = fit_through_zero([(r.amount_ppb, r.size) for r in found], uncertainty)
+            responses[key].scatter = max([response.scatter for response in found])
         return responses
 
     def _fit_levels(self, made: Calibration) -> None:

@@ -156,7 +156,8 @@ class Gauge:
 
         peak = Peak(self._time_us(position), self._time_us(start), self._time_us(end))
         peak.area = sign * self._span_us(area)
-        peak.area_noise = self._span_us((end - start) * self._noise.at((end - start) // (3 * FINE)))
+        # Wander as slow as a peak cannot be measured between peaks; repeated runs show it.
+        peak.area_noise = self._span_us((end - start) * self._noise.least((end - start) // FINE))
         peak.height = sign * height
         peak.width_us = self._span_us(width)
         peak.baseline = (

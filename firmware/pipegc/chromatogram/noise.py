@@ -31,6 +31,11 @@ class Noise:
             size *= 2
         return self._octaves[-1]
 
+    def least(self, span: int) -> int:
+        """The smallest scatter at any scale up to `span`: what averaging cannot take out."""
+        finer = [rms for index, rms in enumerate(self._octaves) if 1 << index <= span]
+        return min([self.at(span)] + finer)
+
     def worst(self, span: int) -> int:
         """The largest scatter at any scale up to `span`."""
         finer = [rms for index, rms in enumerate(self._octaves) if 1 << index <= span]

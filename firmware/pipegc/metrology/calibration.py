@@ -33,10 +33,11 @@ def responses_from(
     for quantity, found in zip(held, sizes):
         ratios = [divide(size * 10**9, other) for size, other in zip(found, largest)]
         scatter = _relative_deviation(ratios)
-        scatter = max([scatter] + [run[quantity.key].uncertainty for run in runs])
-        uncertainty = sqrt(gas.relative_uncertainty(quantity.name) ** 2 + scatter**2 / len(runs))
+        noise = max([scatter] + [run[quantity.key].uncertainty for run in runs])
+        uncertainty = sqrt(gas.relative_uncertainty(quantity.name) ** 2 + noise**2 / len(runs))
         mean = divide(sum(found), len(found))
         responses[quantity.key] = Response(gas.amounts_ppb[quantity.name], mean, uncertainty)
+        responses[quantity.key].scatter = scatter
     return responses
 
 
@@ -98,6 +99,8 @@ class Series:
                 self.objection = objection
             else:
                 self.responses = mean if self._rules.average else latest
+                for key, response in latest.items():
+                    response.scatter = mean[key].scatter
 
     def spoil(self, reason: str) -> None:
         """Count a run that cannot be used."""

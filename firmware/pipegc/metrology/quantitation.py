@@ -49,7 +49,9 @@ class Quantitation:
         if response:
             size = quantity.size(reading)
             ppb, (share, variance) = response.amount_of(size), response.reliance(size)
-            variance += reading.uncertainty**2 + (_U_CURVATURE * response.distance_ppb(ppb)) ** 2
+            # The standard's scatter is mostly the baseline's, and so the same for any size.
+            noise = max(reading.uncertainty, response.scatter * (response.size / max(1, size)))
+            variance += noise**2 + (_U_CURVATURE * response.distance_ppb(ppb)) ** 2
             return Amount(ppb, sqrt(variance), {quantity.key: share})
         if reading.height and not reading.area:
             return None  # only areas can be compared between components

@@ -77,6 +77,7 @@ class Response:
         self.amount_ppb = amount_ppb
         self.size = size
         self.uncertainty = uncertainty  # relative
+        self.scatter = 0.0  # relative, of one run of the standard
         self.curve: Curve | None = None
 
     def amount_of(self, size: int) -> int:
