@@ -19,11 +19,11 @@ if TYPE_CHECKING:
 class Analysis:
     """A published result, with the run that it came from. It never changes afterwards."""
 
-    def __init__(self, number: int, run: Run, result: Result, calibration_number: int) -> None:
+    def __init__(self, number: int, run: Run, result: Result, calibration: Calibration) -> None:
         self.number = number
         self.run = run
         self.result = result
-        self.calibration_number = calibration_number
+        self.calibration = calibration
 
 
 class Analyzer:
@@ -148,7 +148,7 @@ class Analyzer:
         check_sensitivity(run, result)
         self.analyses += 1
         self._turn = run.stream.number
-        self.latest = Analysis(self.analyses, run, result, calibration.number)
+        self.latest = Analysis(self.analyses, run, result, calibration)
         self.latest_by_stream[run.stream.number] = self.latest
         if result.valid:
             self.good_by_stream[run.stream.number] = self.latest

@@ -52,7 +52,10 @@ class Probe:
             return None
         analyzer = self.app.analyzer
         alarms = [f"{name}, {source}: {cause}" for name, source, cause in analyzer.alarms.active]
-        return "; ".join(alarms) or f"it is still {analyzer.state}"
+        unready = [
+            f"{name} is not ready" for name, oven in self.app.ovens.items() if not oven.ready
+        ]
+        return "; ".join(alarms or unready) or f"it is still {analyzer.state}"
 
     def _start_faults(self, run: int, names: list[str]) -> None:
         for name, first_run in list(self._faults):

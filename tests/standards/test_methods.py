@@ -69,6 +69,8 @@ def test_the_linearity_check(power_up, faults, linear):
 def test_curves_correct_an_oversize_loop():
     reports = run_overloaded("gpa2261-multilevel", 1, seed=1).reports
     assert all(report["valid"] for report in reports)
+    methane = reports[0]["linearity"]["methane"]
+    assert (methane["linear"], methane["corrected"]) == (False, True)
     assert max(abs(heating_value_error_percent(report)) for report in reports) < 0.03
 
 

@@ -53,8 +53,17 @@ def result_report(result: Result) -> "Report":
 def analysis_report(analysis: Analysis) -> "Report":
     report = record(("run", analysis.number))
     report.update(_heading(analysis.run))
-    report["calibration"] = analysis.calibration_number
+    report["calibration"] = analysis.calibration.number
     report.update(result_report(analysis.result))
+    schedule = analysis.run.method.schedule
+    if schedule and analysis.calibration.linearity:
+        report["linearity"] = record()
+        for key, linearity in analysis.calibration.linearity.items():
+            report["linearity"][key[1]] = record(
+                ("linear", linearity.passes(schedule.linearity_per_mille)),
+                ("spread_percent", linearity.spread_percent),
+                ("corrected", key in analysis.calibration.curves),
+            )
     pressures = analysis.run.pressures_pa.items()
     report["pressures_kpa"] = record(
         *[(name, Decimal(divide(pa, 10), 2)) for name, pa in pressures]

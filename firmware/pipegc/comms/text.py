@@ -27,6 +27,10 @@ def result_lines(report: "Report") -> list[str]:
     if "run" in report:
         lines = [f"Run {report['run']}, {report['stream_name']}: {verdict}"]
     lines += flag_lines(report)
+    for name, check in report.get("linearity", {}).items():
+        if check["corrected"] and not check["linear"]:
+            spread = check["spread_percent"].text(1)
+            lines.append(f"  {name} is not linear, varying by {spread} %; a curve corrects it")
     if report["composition"]:
         lines.append(f"{'Component':<26}{'mol %':>10}{'+- 95 %':>10}{'raw':>10}")
         for name, amount in report["composition"].items():
