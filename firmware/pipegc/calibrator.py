@@ -145,8 +145,8 @@ class Calibrator:
         for detector, table in self.blank.tables.items() if self.blank else ():
             keys = [key for key in made.responses if key[0] == detector]
             for peak in table.peaks if keys else ():
-                choices = [(detector, peak.name), (detector, "n-butane")]
-                key = ([key for choice in choices for key in keys if key == choice] + keys)[0]
+                choices = [(detector, peak.name or ""), (detector, "n-butane"), keys[0]]
+                key = next(choice for choice in choices if choice in keys)
                 size = recipe.quantities[key].size(Reading(peak.area, peak.height))
                 amount_ppb = made.responses[key].amount_of(size)
                 if amount_ppb > recipe.standard.blank_limit_ppb:

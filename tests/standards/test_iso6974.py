@@ -5,28 +5,16 @@ import pytest
 from pytest import approx
 
 from pipegc.chromatogram.blank import Blank
-from pipegc.chromatogram.integrator import Settings, integrate
-from pipegc.chromatogram.trace import Trace
 from pipegc.health.flags import Flags
 from pipegc.health.peak_checks import check_separation
 from pipegc.metrology.standards import STANDARDS
+from support.signals import COUNTS_PER_UV, T, table_of, trace_of
 
 STANDARD = ["C1,95.1,9510,", "N2,4,400,", "nC4,0.5,1000,", "N2,4,80,sieve", "O2,0.4,40,sieve"]
 
 
-TIMES_S = np.arange(2000) / 20
-
-
 def gaussian(rt_s, sigma_s):
-    return 50_000 * np.exp(-0.5 * ((TIMES_S - rt_s) / sigma_s) ** 2)
-
-
-def trace_of(counts):
-    trace = Trace(len(counts))
-    for count in counts:
-        trace.append(round(count))
-    trace.set_time_axis(0, 50_000_000)
-    return trace
+    return 500 * np.exp(-0.5 * ((T - rt_s) / sigma_s) ** 2)
 
 
 @pytest.fixture
@@ -111,7 +99,7 @@ def test_a_value_outside_table_1(calc, area, outside):
 @pytest.mark.parametrize(("apart_s", "flags"), [(5, []), (4.7, ["poor-resolution"])])
 def test_the_valley_between_the_pentanes(apart_s, flags):
     """Equal Gaussians of unit sigma have a valley of 10 % when 4.9 sigma apart."""
-    table = integrate(trace_of(gaussian(40, 1) + gaussian(40 + apart_s, 1)), Settings())
+    table = table_of(gaussian(40, 1) + gaussian(40 + apart_s, 1))
     table.peaks[0].name, table.peaks[1].name = "isopentane", "n-pentane"
     raised = Flags()
     check_separation(table.peaks, table.peaks, STANDARDS["iso6974"], raised)
@@ -119,8 +107,8 @@ def test_the_valley_between_the_pentanes(apart_s, flags):
 
 
 def test_a_blank_takes_the_drift_off_and_leaves_the_peaks():
-    drift = 30_000 * np.exp((TIMES_S - 100) / 15) + 200 * np.maximum(TIMES_S - 30, 0)
+    drift = 300 * np.exp((T - T[-1]) / 15) + 2 * np.maximum(T - 30, 0)
     sample = trace_of(drift + gaussian(80, 2))
     for _ in Blank(trace_of(drift)).subtract_from(sample):
         pass
-    assert np.array(sample.counts) - drift[0] == approx(gaussian(80, 2), abs=15)
+    assert np.array(sample.counts) / COUNTS_PER_UV - drift[0] == approx(gaussian(80, 2), abs=0.15)

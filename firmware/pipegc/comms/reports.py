@@ -59,11 +59,9 @@ def analysis_report(analysis: Analysis) -> "Report":
     if schedule and analysis.calibration.linearity:
         report["linearity"] = record()
         for key, linearity in analysis.calibration.linearity.items():
-            report["linearity"][key[1]] = record(
-                ("linear", linearity.passes(schedule.linearity_per_mille)),
-                ("spread_percent", linearity.spread_percent),
-                ("corrected", key in analysis.calibration.curves),
-            )
+            verdict = _linearity_verdict(linearity, schedule.linearity_per_mille)
+            verdict["corrected"] = key in analysis.calibration.curves
+            report["linearity"][key[1]] = verdict
     pressures = analysis.run.pressures_pa.items()
     report["pressures_kpa"] = record(
         *[(name, Decimal(divide(pa, 10), 2)) for name, pa in pressures]
@@ -110,11 +108,14 @@ def linearity_report(
                 ("step_percent", step),
             )
         )
+    report = _linearity_verdict(linearity, limit_per_mille)
+    report["limit_percent"], report["levels"] = Decimal(limit_per_mille, 1), levels
+    return report
+
+
+def _linearity_verdict(linearity: Linearity, limit_per_mille: int) -> "Report":
     return record(
-        ("linear", linearity.passes(limit_per_mille)),
-        ("spread_percent", linearity.spread_percent),
-        ("limit_percent", Decimal(limit_per_mille, 1)),
-        ("levels", levels),
+        ("linear", linearity.passes(limit_per_mille)), ("spread_percent", linearity.spread_percent)
     )
 
 

@@ -58,9 +58,8 @@ class Curve:
 
 
 def _widened(values: list[int]) -> tuple[int, int]:
-    return min(values) * (100 - _MARGIN_PERCENT) // 100, max(values) * (
-        100 + _MARGIN_PERCENT
-    ) // 100
+    low, high = 100 - _MARGIN_PERCENT, 100 + _MARGIN_PERCENT
+    return min(values) * low // 100, max(values) * high // 100
 
 
 def _determinant(rows: list[list[int]]) -> int:

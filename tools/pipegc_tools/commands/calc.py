@@ -72,7 +72,7 @@ def calc(
     contract = options.contract_of(combustion, metering, base_psia, c6_split, water_lb_per_mmcf)
     standard_rows, sample_rows = read_peaks(standard, with_amounts=True), read_peaks(sample)
     with blame(sample):
-        _check_groups([name for (_, name), row in sample_rows.items()])
+        _check_groups([name for _, name in sample_rows])
     recipe = _recipe(method, standard_rows, sample_rows)
     recipe.partial, recipe.correct_for_air = partial, recipe.correct_for_air and not keep_oxygen
     _enter(recipe, laboratory, by_difference, sample_rows)
@@ -89,14 +89,15 @@ def calc(
     result = Result(recipe, contract, readings, responses, flags)
     if result.composition.uncalibrated:
         name = result.composition.uncalibrated[0]
-        hint = "; with no factor of its own it needs an area"
-        hint = "; give its --molar-mass" if name == _PENTANES_PLUS and not molar_mass else hint
-        plain = name != _PENTANES_PLUS and any(k[1] == name and r.area for k, r in readings.items())
         cause = f"{name} has a peak, but {standard} gives no response for it"
-        raise InputError(f"{sample}: {cause}{'' if plain else hint}")
+        if name == _PENTANES_PLUS and not molar_mass:
+            cause += "; give its --molar-mass"
+        elif not any(key[1] == name and reading.area for key, reading in readings.items()):
+            cause += "; with no factor of its own it needs an area"
+        raise InputError(f"{sample}: {cause}")
     report = reports.result_report(result) | {"method": method}
-    sweet = acid_gas_free(result.composition.normalized_ppb)
     if method == "d1945" and not partial:
+        sweet = acid_gas_free(result.composition.normalized_ppb)
         report["acid_gas_free"] = {name: percent(ppb) for name, ppb in sweet.items()}
     show(report, text.result_lines(report), as_json)
     return DONE if result.valid else NOT_VALID
