@@ -80,12 +80,15 @@ class Gauge:
 
     def _peaks(self, piece: Piece, group: Group) -> "Generator[None, None, list[Peak]]":
         apexes, baseline = piece.apexes, piece.baseline
-        tops = [self._top(apex) for apex in apexes]
+        tops = []
+        for apex in apexes:
+            tops.append(self._top(apex))
+            yield
         bounds = yield from self._drops(piece, [position for position, _ in tops])
         peaks = []
         for number, apex in enumerate(apexes):
             start, end = bounds[number], bounds[number + 1]
-            peak = self._peak(apex, tops[number], start, end, baseline)
+            peak = yield from self._peak(apex, tops[number], start, end, baseline)
             if len(apexes) > 1:
                 peak.marks.append(mark.FUSED)
             if number:
@@ -96,7 +99,8 @@ class Gauge:
                 self._close(peak, piece.toe_areas[1], end if group.cut_after else None, baseline)
             for rider in group.riders:
                 if start <= rider.start * FINE < end:
-                    skimmed = self._rider(rider)
+                    yield
+                    skimmed = yield from self._rider(rider)
                     if self._stands_out(skimmed, rider.apexes[0]):
                         peak.area -= skimmed.area
                         peaks.append(skimmed)
@@ -113,7 +117,7 @@ class Gauge:
             if left_over > max(abs(peak.height) // 50, 5 * self._noise.at(1)):
                 peak.marks.append(mark.TRUNCATED)
 
-    def _rider(self, rider: Group) -> Peak:
+    def _rider(self, rider: Group) -> "Generator[None, None, Peak]":
         apex = rider.apexes[0]
         start, end = rider.start * FINE, rider.end * FINE
         span = apex.width // 4
@@ -122,7 +126,7 @@ class Gauge:
             Anchor(end, self._signal.around(rider.end, span), span),
         )
         top = self._top(apex)
-        peak = self._peak(apex, top, start, end, tangent)
+        peak = yield from self._peak(apex, top, start, end, tangent)
         peak.marks.append(mark.SKIMMED)
         return peak
 
@@ -144,12 +148,13 @@ class Gauge:
 
     def _peak(
         self, apex: Apex, top: tuple[int, int], start: int, end: int, baseline: Baseline
-    ) -> Peak:
+    ) -> "Generator[None, None, Peak]":
         signal, sign = self._signal, self._signal.sign
         position = clamp(top[0], start, end)
         height = top[1] - baseline.at(position)
         front = crossing(signal, baseline, position, start, height // 2, apex.width // 8)
         back = crossing(signal, baseline, position, end, height // 2, apex.width // 8)
+        yield
         # A side that a neighbour hides is taken to mirror the other.
         width = (front or back) + (back or front) or apex.width * FINE
         area = signal.integral(start, end) - baseline.integral(start, end)

@@ -27,18 +27,16 @@ class Baseline:
         self.right = right
         self.sags = (0, 0)  # the depth of the bow, as it is at the left and the right anchor
 
-    def chord_at(self, position: int) -> int:
-        length = self.right.position - self.left.position
-        rise = (self.right.level - self.left.level) * (position - self.left.position)
-        return self.left.level + (divide(rise, length) if length else 0)
-
     def at(self, position: int) -> int:
-        if self.sags == (0, 0):
-            return self.chord_at(position)
-        length = self.right.position - self.left.position
-        along = position - self.left.position
-        sag = self.sags[0] * (length - along) + self.sags[1] * along
-        return self.chord_at(position) + divide(4 * sag * along * (along - length), length**3)
+        left, right, (early, late) = self.left, self.right, self.sags
+        length, along = right.position - left.position, position - left.position
+        if not length:
+            return left.level
+        level = left.level + divide((right.level - left.level) * along, length)
+        if not (early or late):
+            return level
+        sag = early * (length - along) + late * along
+        return level + divide(4 * sag * along * (along - length), length**3)
 
     def moved_to(self, left: Anchor, right: Anchor) -> "Baseline":
         """A baseline between other anchors, as curved as this one is there."""
@@ -72,7 +70,7 @@ def carry_over_cut(signal: Signal, groups: list[Group], number: int, drawn: Base
     if abs(good[-1].position - good[0].position) > good[0].span * FINE:
         good = good[:1]  # a slope taken across other peaks is not to be extended
     cut = drawn.left if group.cut_before else drawn.right
-    level = Baseline(good[0], good[-1]).chord_at(cut.position)
+    level = Baseline(good[0], good[-1]).at(cut.position)
     apex = group.apexes[0 if group.cut_before else -1]
     if cut.level - level < apex.height // 100:  # drift would explain that much
         return drawn

@@ -39,6 +39,7 @@ def find_groups(
             latest = apexes[number + 1].index - apexes[number + 1].front
         last_end = end
         start = _foot(signal, apex, apex.index - apex.front, earliest, noise, widths)
+        yield
         end = _foot(signal, apex, apex.index + apex.back, latest, noise, widths)
         yield
         if groups and last_end is None and _rides(signal, groups[-1].apexes[-1], apex):

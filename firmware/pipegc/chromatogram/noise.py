@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 _PROBES = 96  # per scale
 _FEWEST_PROBES = 8
+_SLICE_SUMS = 600  # points summed between two yields, roughly
 _MOST_OVERSAMPLING = 16
 _MOST_GROWTH = 2  # per octave; more than this is the peaks, not the baseline
 
@@ -33,13 +34,17 @@ class Noise:
 
     def least(self, span: int) -> int:
         """The smallest scatter at any scale up to `span`: what averaging cannot take out."""
-        finer = [rms for index, rms in enumerate(self._octaves) if 1 << index <= span]
-        return min([self.at(span)] + finer)
+        return min(self._up_to(span))
 
     def worst(self, span: int) -> int:
         """The largest scatter at any scale up to `span`."""
-        finer = [rms for index, rms in enumerate(self._octaves) if 1 << index <= span]
-        return max([self.at(span)] + finer)
+        return max(self._up_to(span))
+
+    def _up_to(self, span: int) -> list[int]:
+        finer = 0
+        while 1 << finer <= span:
+            finer += 1
+        return self._octaves[:finer] + [self.at(span)]
 
 
 def measure_noise(
@@ -74,13 +79,19 @@ def _bends(stretches: list[Signal], span: int) -> "Generator[None, None, list[in
     """Sizes of the second differences of block means, taken all along the stretches."""
     room = sum([max(0, stretch.hi - stretch.lo - 3 * span) for stretch in stretches])
     stride = max(1, span // 2, room // _PROBES)
-    bends = []
+    bends: list[int] = []
+    probes, yielded = 1 + _SLICE_SUMS // (span + 12), 0
+    batch = stride * probes
     for stretch in stretches:
-        counts = stretch.counts
-        for lo in range(stretch.lo, stretch.hi - 3 * span + 1, stride):
-            middle = sum(counts[lo + span : lo + 2 * span])
-            bends.append(abs(sum(counts[lo : lo + 3 * span]) - 3 * middle) // span)
-            if span * len(bends) % 1024 < span:
+        counts, end = stretch.counts, stretch.hi - 3 * span + 1
+        for first in range(stretch.lo, end, batch):
+            bends += [
+                abs(sum(counts[lo : lo + 3 * span]) - 3 * sum(counts[lo + span : lo + 2 * span]))
+                // span
+                for lo in range(first, min(first + batch, end), stride)
+            ]
+            if len(bends) - yielded >= probes // 2:
+                yielded = len(bends)
                 yield
     return bends
 

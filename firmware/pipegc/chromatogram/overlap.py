@@ -31,11 +31,13 @@ def balanced_drop(
         return valley
     valley, level = vertex(signal, valley, min(valley - first_top, second_top - valley) // 5)
     floor = level - baseline.at(valley)
+    yield
     first = Flank(signal, baseline, first_top, valley)
     yield
     second = Flank(signal, baseline, second_top, valley)
     if not (first.falls_to(floor) and second.falls_to(floor)):
         return valley
+    yield
     smaller = min(first.height, second.height)
     share = floor // 2  # of the valley's height, the first peak's
     for _ in range(_MOST_ROUNDS):

@@ -4,8 +4,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-FINE = 256  # positions between points are counted in 1/FINE of a point
-SLICE_POINTS = 512  # work done between two yields
+_FINE_BITS = 8
+FINE = 1 << _FINE_BITS  # positions between points are counted in 1/FINE of a point
+SLICE_POINTS = 384  # work done between two yields
 
 
 class Signal:
@@ -32,7 +33,7 @@ class Signal:
     def around(self, index: int, span: int) -> int:
         """The mean of about `span` points centred on `index`."""
         reach = min(span >> 1, index - self.lo, self.hi - 1 - index)
-        return self.mean(index - reach, index + reach + 1)
+        return self.sign * sum(self.counts[index - reach : index + reach + 1]) // (2 * reach + 1)
 
     def outward(self, index: int, side: int, span: int) -> int:
         """The mean of `span` points from `index` on, later (side 1) or earlier (side -1)."""
@@ -54,8 +55,23 @@ class Signal:
 
     def integral(self, start: int, end: int) -> int:
         """Trapezoid area between two FINE positions, in counts x FINE positions."""
-        first, last = start // FINE, end // FINE
-        twice = (2 * self.total(first, last) + self.at(last) - self.at(first)) * FINE
-        twice += (self.at(last) + self.between(end)) * (end % FINE)
-        twice -= (self.at(first) + self.between(start)) * (start % FINE)
-        return twice // 2
+        return self.integrals((start, end))[0]
+
+    def integrals(self, edges: "Sequence[int]") -> list[int]:
+        """The same from each edge to the next. Every fit needs it, so it calls nothing."""
+        counts, sign, areas = self.counts, self.sign, []
+        first = before = -1
+        for edge in edges:
+            index, part = edge >> _FINE_BITS, edge & FINE - 1
+            level = sign * counts[index]
+            twice = level << _FINE_BITS  # the area from half a point before `index` to the edge
+            if part:
+                twice += (
+                    2 * level + ((sign * counts[index + 1] - level) * part >> _FINE_BITS)
+                ) * part
+            if first >= 0:
+                areas.append(
+                    (sign * sum(counts[first:index]) << _FINE_BITS) + (twice - before >> 1)
+                )
+            first, before = index, twice
+        return areas

@@ -62,10 +62,11 @@ def shorten(
     apexes, scatter = group.apexes, noise.worst(4)
     edges = [FINE * i for i in [group.start] + [a.low_before for a in apexes[1:]] + [group.end]]
     fronts, backs = [], []
+    yield
     for number, apex in enumerate(apexes):
-        fronts.append(_toe(signal, baseline, apex, edges[number], scatter))
+        fronts.append((yield from _toe(signal, baseline, apex, edges[number], scatter)))
         yield
-        backs.append(_toe(signal, baseline, apex, edges[number + 1], scatter))
+        backs.append((yield from _toe(signal, baseline, apex, edges[number + 1], scatter)))
         yield
 
     pieces = []
@@ -83,6 +84,7 @@ def shorten(
         left, before = _end(signal, baseline, edges[first], front, preceding)
         right, after = _end(signal, baseline, edge, back, following)
         shorter = baseline.moved_to(left, right)
+        yield
         if front and back and not (preceding or following):
             _bow_closely(signal, shorter, (front, back), bare, noise)
         pieces.append(Piece(apexes[first : last + 1], left.position, right.position, shorter))
@@ -92,7 +94,9 @@ def shorten(
     return pieces
 
 
-def _toe(signal: Signal, baseline: Baseline, apex: Apex, edge: int, scatter: int) -> _Toe | None:
+def _toe(
+    signal: Signal, baseline: Baseline, apex: Apex, edge: int, scatter: int
+) -> "Generator[None, None, _Toe | None]":
     """None if the peak is too small to judge, stays high, or does not end as computed."""
     top, side = apex.index * FINE, 1 if edge > apex.index * FINE else -1
     level = min(
@@ -105,7 +109,9 @@ def _toe(signal: Signal, baseline: Baseline, apex: Apex, edge: int, scatter: int
     if not distance or abs(edge - top) - distance < distance // 8:
         return None
     knee = top + side * distance
+    yield
     flank = Flank(signal, baseline, top, knee)
+    yield
     level = smoothed(signal, knee, distance // 6) - baseline.at(knee)
     if not flank.falls_to(level):
         return None

@@ -8,13 +8,6 @@ from pipegc.chromatogram.signal import FINE, Signal
 from pipegc.fixed import clamp, divide
 
 _STEPS = 3  # blocks on either side of the middle one
-# Savitzky and Golay's weights for a seven-point cubic, one row for each power, over 252
-_WEIGHTS = (
-    (-24, 36, 72, 84, 72, 36, -24),
-    (22, -67, -58, 0, 58, 67, -22),
-    (15, 0, -9, -12, -9, 0, 15),
-    (-7, 7, 7, 0, -7, -7, 7),
-)
 
 
 def vertex(signal: Signal, position: int, reach: int) -> tuple[int, int]:
@@ -55,15 +48,18 @@ class _Cubic:
         reach = min(reach, centre - signal.lo * FINE, (signal.hi - 1) * FINE - centre)
         self._centre = centre
         self._step = step = 2 * reach // (2 * _STEPS + 1)
-        self._origin = signal.between(centre)
+        self._origin = origin = signal.between(centre)
         self._terms = [0, 0, 0, 0]  # of each power of the block number, times 252
         if step > 0:
-            edges = [centre + (2 * n - 2 * _STEPS - 1) * step // 2 for n in range(2 * _STEPS + 2)]
-            levels = [
-                signal.integral(edges[n], edges[n + 1]) // step - self._origin
-                for n in range(2 * _STEPS + 1)
+            edges = [centre + (n * step >> 1) for n in range(-2 * _STEPS - 1, 2 * _STEPS + 2, 2)]
+            a, b, c, d, e, f, g = [area // step - origin for area in signal.integrals(edges)]
+            # Savitzky and Golay's weights for a seven-point cubic
+            self._terms = [
+                84 * d + 72 * (c + e) + 36 * (b + f) - 24 * (a + g),
+                58 * (e - c) + 67 * (f - b) - 22 * (g - a),
+                15 * (a + g) - 9 * (c + e) - 12 * d,
+                7 * (g - a - f + b - e + c),
             ]
-            self._terms = [sum([w * y for w, y in zip(row, levels)]) for row in _WEIGHTS]
             # A block's mean is not its middle's level where the signal curves.
             self._terms[0] -= self._terms[2] // 12
             self._terms[1] -= self._terms[3] // 4
