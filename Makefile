@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 STUBS := .venv/pico2-stubs
+RADIO_STUBS := .venv/pico2w-stubs
 
 .PHONY: demo test lint bench wheel
 
@@ -10,11 +11,11 @@ demo: .venv/.user
 test: .venv/.developer
 	$(BIN)/pytest -n auto
 
-lint: .venv/.developer $(STUBS)
+lint: .venv/.developer $(STUBS) $(RADIO_STUBS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy host_sim tools
-	MYPYPATH=$(STUBS) $(BIN)/mypy --custom-typeshed-dir $(STUBS) --cache-dir .mypy_cache/pico2 firmware
+	MYPYPATH=$(STUBS):$(RADIO_STUBS) $(BIN)/mypy --custom-typeshed-dir $(STUBS) --cache-dir .mypy_cache/pico2 firmware
 	$(BIN)/lint-imports
 
 bench: .venv/.developer
@@ -24,6 +25,10 @@ bench: .venv/.developer
 	$(BIN)/pipegc bench methods
 	$(BIN)/pipegc bench linearity
 	$(BIN)/pipegc bench coverage
+	$(BIN)/pipegc bench turns
+	$(BIN)/pipegc bench pollers
+	$(BIN)/pipegc bench fuzz
+	$(BIN)/pipegc bench wear
 
 wheel: .venv/.developer
 	$(BIN)/python -m build --wheel
@@ -43,3 +48,8 @@ $(BIN)/pip:
 $(STUBS): | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --target $@ \
 		'micropython-rp2-rpi_pico2-stubs==1.28.0.post4' 'micropython-stdlib-stubs==1.28.0.post6'
+
+# Only `network` and `socket` come from these.
+$(RADIO_STUBS): | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --target $@ \
+		'micropython-rp2-rpi_pico2_w-stubs==1.28.0.post4'

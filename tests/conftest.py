@@ -30,9 +30,11 @@ def power_up():
     """Makes simulated analyzers, and switches them off afterwards."""
     with ExitStack() as stack:
 
-        def make(**choices):
+        def make(flash=None, **choices):
+            """`flash` makes another flash from the station, in place of its folder."""
             station = stack.enter_context(set_up(Choices(**choices)))
-            return Bench(station, stack.enter_context(Simulation(station.scenario, station.flash)))
+            simulation = Simulation(station.scenario, flash(station) if flash else station.flash)
+            return Bench(station, stack.enter_context(simulation))
 
         yield make
 

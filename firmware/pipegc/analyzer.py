@@ -2,7 +2,14 @@
 
 from pipegc.calibrator import Calibration, Calibrator
 from pipegc.chromatogram.blank import Blank
-from pipegc.health.alarms import CALIBRATION_FAILED, RESULT_INVALID, SETTINGS_REFUSED, Alarms
+from pipegc.figures import figures_of
+from pipegc.health.alarms import (
+    CALIBRATION_FAILED,
+    RESULT_INVALID,
+    SETTINGS_REFUSED,
+    Alarms,
+    stream_source,
+)
 from pipegc.methods.method import Method
 from pipegc.methods.sampling import BLANK, DAILY, LEVEL, VALIDATION, Stream
 from pipegc.metrology.gas import CERTIFICATE_FILE, Gas
@@ -10,9 +17,13 @@ from pipegc.metrology.quantitation import Quantitation
 from pipegc.result import Result
 from pipegc.run import Run
 from pipegc.standing import check_calibration, check_sensitivity
+from pipegc.summary import Summary
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from pipegc.health.limits import Limit
     from pipegc.metrology.recipe import Key
 
 
@@ -24,6 +35,12 @@ class Analysis:
         self.run = run
         self.result = result
         self.calibration = calibration
+        self.firmware = ""
+        self.summary = summary = Summary()
+        summary.take_run(result, run.method.recipe, run.readings)
+        summary.stream, summary.calibration = run.stream.number, calibration.number
+        summary.time_s, summary.injected_ms = run.time_s, run.injected_ms
+        summary.pressures_pa, summary.figures = run.pressures_pa, figures_of(result)
 
 
 class Analyzer:
@@ -39,32 +56,45 @@ class Analyzer:
         self.latest: Analysis | None = None
         self.latest_by_stream: dict[int, Analysis] = {}
         self.good_by_stream: dict[int, Analysis] = {}
+        # These three outlast a restart.
+        self.newest: Summary | None = None
+        self.summaries: dict[int, Summary] = {}  # by stream
+        self.good_summaries: dict[int, Summary] = {}
+        self.limits: list[Limit] = []
+        self.on_publish: Callable[[Summary], None] = lambda _summary: None
         self.calibration = Calibration({})
         self.calibration_due_ms: int | None = None
-        self._calibrations = 0
+        self.calibrations = 0
+        self._certificate_checksum = ""
         self._calibrator: Calibrator | None = None
         self._roles: list[str] = []
         self._blank_ms: int | None = None
         self._comparable = False  # the factors are from this method and this certificate
         self._turn = 0
 
-    def adopt(self, method: Method, certificate: dict[str, Gas] | None, now_ms: int) -> None:
-        """Take new settings. Factors go with the method that made them."""
+    def adopt(
+        self, method: Method, certificate: dict[str, Gas] | None, now_ms: int, checksum: str = ""
+    ) -> None:
+        """Take new settings; `checksum` is the certificate's. Factors go with their method."""
         changed = method is not self.method
         if not changed and certificate is self.certificate:
             return
-        if changed:
+        if not self.calibration.number or self.calibration.method_checksum != method.checksum:
             self.calibration = Calibration(method.stored_responses)
-            self.calibration_due_ms = self._blank_ms = None
+        if changed:
+            self._blank_ms, self._turn = None, 0
             self.alarms.clear(CALIBRATION_FAILED)
             self.alarms.clear(RESULT_INVALID)
-            self._turn = 0
-        self.method, self.certificate, self._comparable = method, certificate, False
-        schedule = method.schedule
-        if schedule and (schedule.at_start or not changed):
+        self.method, self.certificate, self._certificate_checksum = method, certificate, checksum
+        kept, schedule = self.calibration, method.schedule
+        self._comparable = bool(kept.number) and kept.certificate_checksum == checksum
+        current = self._comparable and kept.made_ms is not None and not kept.doubt
+        self.calibration_due_ms = None
+        if schedule and not current and (schedule.at_start or kept.number or not changed):
             self.calibration_due_ms = now_ms
         elif schedule and schedule.every_s:
-            self.calibration_due_ms = now_ms + 1000 * schedule.every_s
+            since_ms = now_ms if kept.made_ms is None else kept.made_ms
+            self.calibration_due_ms = since_ms + 1000 * schedule.every_s
         if self._calibrator:  # begin it afresh, by the new settings
             self._calibrator = None
             self.begin_calibration(now_ms)
@@ -129,32 +159,42 @@ class Analyzer:
             return self._calibrator.blank.baselines
         return self.calibration.blanks
 
-    def conclude(self, run: Run, now_ms: int) -> None:
-        if run.stream.number:
-            self._publish(run)
-        elif self._calibrator:
-            self._calibrator.add(run)
-            if self._calibrator.finished:
+    def conclude(self, run: Run, now_ms: int) -> Analysis | None:
+        """A sample's analysis, which is to be stored and then published."""
+        if not run.stream.number:
+            if self._calibrator:
+                self._calibrator.add(run)
+            if self._calibrator and self._calibrator.finished:
                 self._finish_calibration(self._calibrator, run.method, now_ms)
-        self.last_run = run
-        self.current = None
-
-    def _publish(self, run: Run) -> None:
+            return None
         method, calibration = run.method, self.calibration
         check_calibration(run, calibration, self.alarms.cause(CALIBRATION_FAILED, "calibration"))
         result = Result(
             method.recipe, method.contract, run.readings, calibration.responses, run.flags
         )
         check_sensitivity(run, result)
-        self.analyses += 1
-        self._turn = run.stream.number
-        self.latest = Analysis(self.analyses, run, result, calibration)
-        self.latest_by_stream[run.stream.number] = self.latest
-        if result.valid:
-            self.good_by_stream[run.stream.number] = self.latest
-        self.alarms.set(
-            RESULT_INVALID, f"stream {run.stream.number}", ", ".join(run.flags.reasons_invalid)
-        )
+        return Analysis(self.analyses + 1, run, result, calibration)
+
+    def publish(self, run: Run, analysis: Analysis | None) -> None:
+        self.last_run, self.current = run, None
+        if not analysis:
+            return
+        stream, summary = run.stream.number, analysis.summary
+        self.analyses, self._turn = analysis.number, stream
+        self.latest = self.latest_by_stream[stream] = analysis
+        self.note(summary)
+        self.alarms.set(RESULT_INVALID, stream_source(stream), ", ".join(run.flags.reasons_invalid))
+        if summary.valid:
+            self.good_by_stream[stream] = analysis
+            for limit in self.limits:
+                if limit.stream == stream:
+                    limit.check(summary.figures, self.alarms)
+        self.on_publish(summary)
+
+    def note(self, summary: Summary) -> None:
+        self.newest = self.summaries[summary.stream] = summary
+        if summary.valid:
+            self.good_summaries[summary.stream] = summary
 
     def _finish_calibration(self, calibrator: Calibrator, method: Method, now_ms: int) -> None:
         self._calibrator = None
@@ -165,8 +205,12 @@ class Analyzer:
         if not made:
             self.calibration_due_ms = now_ms + 1000 * method.schedule.retry_s
             return
-        self._calibrations += 1
-        made.number, made.made_ms = self._calibrations, now_ms
+        self.calibrations += 1
+        made.number, made.made_ms = self.calibrations, now_ms
+        made.method_checksum, made.certificate_checksum = (
+            method.checksum,
+            self._certificate_checksum,
+        )
         # Whoever edited the certificate had probably changed the cylinder too.
         made.doubt = self.alarms.cause(SETTINGS_REFUSED, CERTIFICATE_FILE)
         self.calibration, self._comparable = made, True

@@ -2,162 +2,227 @@
 
 import asyncio
 
+from pipegc import __version__, civil
 from pipegc.analyzer import Analyzer
 from pipegc.comms.console import Console
-from pipegc.control.channel import Channel
+from pipegc.comms.modbus.registers import Registers
+from pipegc.comms.modbus.serial_port import serve_serial
+from pipegc.control.calendar import Calendar
 from pipegc.control.clock import Clock
-from pipegc.control.guard import Guard
-from pipegc.control.oven import Oven
-from pipegc.control.sequencer import Sequencer
+from pipegc.control.instrument import Instrument
+from pipegc.control.outputs import Outputs
 from pipegc.control.supervisor import Supervisor
 from pipegc.errors import InputError
-from pipegc.hardware.board import Board
+from pipegc.hardware.board import Board, is_sealed
 from pipegc.hardware.usb_serial import UsbSerial
 from pipegc.hardware.wiring import Wiring
-from pipegc.health.alarms import HEATER_TRIPPED, SETTINGS_REFUSED, TASK_FAILED
-from pipegc.jsontext import record
-from pipegc.methods.method import Method
+from pipegc.health.alarms import LIMITS, NETWORK_DOWN, SETTINGS_REFUSED, TASK_FAILED
+from pipegc.keeper import Keeper
 from pipegc.storage import settings
-from pipegc.storage.site import Site
+from pipegc.storage.audit import ANALYZER, FILES
+from pipegc.storage.logbook import Logbook
+from pipegc.storage.setup import Setup, check_seal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Iterator
 
-_CONSOLE = "console"
 _POLL_MS = 500
-_OVERHEAT_C = 30
+_CLOCK_POLLS = 120
+_LOGGED_STEP_S = 10  # less is the ticks drifting, not the clock changing
+_CONSOLE, _OUTPUTS, _SERIAL, _TCP = "console", "outputs", "modbus serial", "modbus tcp"
 
 
 class App:
     def __init__(self) -> None:
-        wiring, self._board_text, refusal = settings.load(settings.BOARD, Wiring)
-        if not wiring:
-            raise InputError(f"{settings.BOARD}: {refusal}")
+        wiring, self._board_text, refusal = _load_board()
+        self.firmware = __version__
         self.board = Board(wiring)
-        self.channels: dict[str, Channel] = {}
+        self.board.signal_failure()
         self.clock = Clock()
         self.analyzer = Analyzer()
-        self.analyzer.alarms.set(SETTINGS_REFUSED, settings.BOARD, refusal)
-        self.ovens: dict[str, Oven] = {}
-        self._guards: dict[str, Guard] = {}
-        self._sequencer: Sequencer | None = None
+        alarms = self.analyzer.alarms
+        self.calendar = Calendar(self.board.clock_chip, self.clock, alarms)
+        self.sealed = self.board.sealed
+        self.setup = Setup(wiring, self.sealed)
+        alarms.failures, alarms.latching = self.setup.site.failures, self.setup.site.latching
+        self.logbook = Logbook(self.analyzer, self.calendar.now_s, self.firmware)
+        self.logbook.log(ANALYZER, "restart", "", f"{self.firmware}, {_seal_text(self.sealed)}")
+        alarms.set(SETTINGS_REFUSED, settings.BOARD, refusal)
+        self._report_refusals(self.setup)
+        self.keeper = Keeper(self.logbook, self.board.rs485, self.clock)
+        self.instrument = Instrument(self.board, self.analyzer, self.clock, self.calendar)
+        self.registers = Registers(self)
+        self.pending: Setup | None = self.setup
+        self._changed_by = FILES
         self._control = Supervisor(self._on_death)
-        self._comms = Supervisor(self._on_death)
-        self._site = Site(wiring)
-        self._report_refusals(self._site)
-        self._pending: Site | None = self._site
+        self._services = Supervisor(self._on_death)
         self._restart_due = True
         self._halted = False
-        self._console_alive = False
 
     def run(self) -> None:
         try:
             asyncio.run(self._main())
         finally:  # Ctrl-C too
             self.board.make_safe()
+            self.board.signal_failure()
 
-    def start(self) -> None:
-        """Analyse again, whether stopped by a person, a guard or the death of a task."""
+    def start(self) -> bool:
+        """Analyse again, whether stopped by a person, a guard or the death of a task.
+
+        False if it was running anyway.
+        """
+        held = self.instrument.reset_guards() or self._halted or not self.analyzer.running
         self.analyzer.running = True
-        for guard in self._guards.values():
-            guard.reset()
         if self._halted:
             self._halted = False
             self.analyzer.alarms.clear(TASK_FAILED)
             self._restart_due = True
+        return held
 
-    def reload(self) -> None:
-        """Check the settings files now, and take them into use between runs."""
-        site = Site(self.board.wiring, self._site)
-        self._report_refusals(site)
-        for name, refusal in site.refusals.items():
-            if refusal:
+    def check(self, drafts: dict[str, str]) -> Setup:
+        """The settings files, with these texts in place of some of them."""
+        merged = dict(self.pending.drafts) if self.pending else {}
+        merged.update(drafts)
+        return Setup(self.board.wiring, self.board.sealed, self.setup, merged)
+
+    def change(self, who: str, drafts: dict[str, str]) -> None:
+        """Check the settings now, and take them into use between runs."""
+        setup = self.check(drafts)
+        if not drafts:
+            self._report_refusals(setup)
+        for name, refusal in setup.refusals.items():
+            if refusal and (not drafts or refusal != self.setup.refusals.get(name)):
                 raise InputError(f"{name}: {refusal}")
-        self._pending = site
-        if not self._sequencer:
+        self.pending, self._changed_by = setup, who
+
+    async def between_runs(self) -> bool:
+        """False holds the cycle."""
+        if self.pending and self.pending.method is self.analyzer.method:
+            await self._adopt(self.pending)
+        elif self.pending:
             self._restart_due = True
+        await self.keeper.tend(self.setup.site)
+        return not self._restart_due
 
     async def _main(self) -> None:
-        self._store(lambda: settings.accept(settings.BOARD, self._board_text))
+        polls = 0
         while True:
-            self.clock.now_ms()
-            if not self._console_alive:
-                self._console_alive = True
-                self._comms.start(_CONSOLE, Console(UsbSerial(), self).run)
+            polls = polls % _CLOCK_POLLS + 1
+            self._watch(polls == _CLOCK_POLLS)
             if self._restart_due:
                 self._restart_due = False
                 await self._restart_control()
+            elif self.analyzer.state == "halted":
+                await self.between_runs()
+            self._start_services()
             await asyncio.sleep_ms(_POLL_MS)
+
+    def _watch(self, read_chip: bool) -> None:
+        before_s = self.calendar.now_s()
+        if read_chip:
+            self.calendar.follow_chip()
+            if abs(self.calendar.now_s() - before_s) > _LOGGED_STEP_S:
+                times = [civil.to_text(time_s) for time_s in (before_s, self.calendar.now_s())]
+                self.logbook.log("clock chip", "clock", *times)
+        if self.board.sealed != self.sealed:
+            self.sealed = not self.sealed
+            self.logbook.log("switch", "seal", _seal_text(not self.sealed), _seal_text(self.sealed))
+
+    def _start_services(self) -> None:
+        """Those that are not running: at first, after a change of site.json, or after a death."""
+        site, bus, services = self.setup.site, self.board.rs485, self._services
+        if not services.has(_CONSOLE):
+            services.start(_CONSOLE, Console(UsbSerial(), self).run)
+        if not services.has(_OUTPUTS):
+            services.start(_OUTPUTS, Outputs(self.board, self.analyzer, self.calendar, site).run)
+        if bus and not services.has(_SERIAL):
+            services.start(_SERIAL, lambda: serve_serial(bus, site, self.registers))
+        if site.tcp and not services.has(_TCP):
+            from pipegc.comms.modbus.tcp_port import TcpPort
+
+            services.start(_TCP, TcpPort(self, site.tcp).run)
 
     async def _restart_control(self) -> None:
         self._control.cancel_all()
         await asyncio.sleep_ms(1)  # lets their `finally` clauses run
         self.board.make_safe()
         self.analyzer.current = None  # a run that was cut short is never published
-        if self._pending and not self._halted:
-            self._adopt(self._pending)
-        sequencer = self._sequencer
-        if self._halted or not sequencer:
+        if self.pending:
+            await self._adopt(self.pending)
+        if self._halted or not self.analyzer.method:
             self.analyzer.state = "halted"
             return
-        for name, oven in self.ovens.items():
-            self._control.start(f"{name} control", oven.run)
-            self._control.start(f"{name} guard", self._guards[name].run)
-        self._control.start("sequencer", lambda: sequencer.run(self._between_runs))
+        self.analyzer.state = "warming"
+        for name, job in self.instrument.jobs(self.keeper, self.between_runs):
+            self._control.start(name, job)
 
-    def _between_runs(self) -> bool:
-        if self._pending and self._pending.method is self._site.method:
-            self._adopt(self._pending)
-        elif self._pending:
-            self._restart_due = True
-        return not self._restart_due
-
-    def _adopt(self, site: Site) -> None:
-        self._site, self._pending = site, None
-        self._store(site.accept)
-        if site.method:
-            if site.method is not self.analyzer.method:
-                self._build_control(site.method)
-            self.analyzer.adopt(site.method, site.certificate, self.clock.now_ms())
-
-    def _build_control(self, method: Method) -> None:
-        board, alarms = self.board, self.analyzer.alarms
-        tripped = [source for name, source, _ in alarms.active if name == HEATER_TRIPPED]
-        for name in method.detectors:
-            self.channels[name] = self.channels.get(name) or Channel(board.converters[name])
-        self.ovens = record()
-        for name, zone in method.zones.items():
-            self.ovens[name] = Oven(name, zone, board, self.clock)
-            limits_c = (
-                zone.hottest_c,
-                min(zone.hottest_c + _OVERHEAT_C, board.wiring.zones[name].max_c),
-            )
-            self._guards[name] = Guard(
-                name, limits_c, board.thermometers[name], board.heaters[name], alarms
-            )
-            self._guards[name].tripped = name in tripped  # only `start` clears a trip
-        self._sequencer = Sequencer(
-            method, self.analyzer, board, self.channels, self.ovens, self.clock
-        )
-
-    def _store(self, write: "Callable[[], None]") -> None:
-        """A flash that cannot be written is no reason to stop analysing."""
-        cause = None
+    async def _adopt(self, setup: Setup) -> None:
+        analyzer, who = self.analyzer, self._changed_by
         try:
-            write()
+            await self.keeper.drive(_write_drafts(setup))
         except OSError as error:
-            cause = f"the accepted settings could not be kept: {error}"
-        self.analyzer.alarms.set(SETTINGS_REFUSED, "flash", cause)
+            cause = f"the change was not made, as it could not be stored: error {error}"
+            analyzer.alarms.set(SETTINGS_REFUSED, "flash", cause)
+        else:
+            analyzer.alarms.set(SETTINGS_REFUSED, "flash", None)
+            await self.keeper.drive(self.logbook.accept(setup, who, self._board_text))
+            self._apply(setup)
+        if self.pending is setup:
+            self.pending = None
 
-    def _report_refusals(self, site: Site) -> None:
-        for name, refusal in site.refusals.items():
+    def _apply(self, setup: Setup) -> None:
+        analyzer, site = self.analyzer, setup.site
+        if site is not self.setup.site:
+            for name in (_OUTPUTS, _SERIAL, _TCP):
+                self._services.cancel(name)
+            for name in LIMITS + (NETWORK_DOWN,):
+                analyzer.alarms.clear(name)
+        self.setup = setup
+        self._report_refusals(setup)
+        analyzer.alarms.failures, analyzer.alarms.latching = site.failures, site.latching
+        analyzer.limits = site.limits
+        if setup.method:
+            if setup.method is not analyzer.method:
+                self.instrument.build(setup.method)
+            checksum = setup.checksums[settings.CERTIFICATE]
+            analyzer.adopt(setup.method, setup.certificate, self.clock.now_ms(), checksum)
+        self.registers.adopt()
+
+    def _report_refusals(self, setup: Setup) -> None:
+        for name, refusal in setup.refusals.items():
             self.analyzer.alarms.set(SETTINGS_REFUSED, name, refusal)
 
     def _on_death(self, task: str, cause: str) -> None:
         self.board.make_safe()
+        self.board.signal_failure()
         self._control.cancel_all()
         self._halted = True
         self._restart_due = True
-        self._console_alive = self._console_alive and task != _CONSOLE
         self.analyzer.alarms.set(TASK_FAILED, task, cause)
+
+
+def _load_board() -> tuple[Wiring, str, str | None]:
+    """The seal is read where the accepted file says that it is."""
+    accepted = settings.load(settings.BOARD + settings.ACCEPTED, Wiring)[0]
+
+    def checked(text: str) -> Wiring:
+        wiring = Wiring(text)
+        if accepted and is_sealed(accepted):
+            check_seal(settings.BOARD, text)
+        return wiring
+
+    wiring, text, refusal = settings.load(settings.BOARD, checked)
+    if not wiring:
+        raise InputError(f"{settings.BOARD}: {refusal}")
+    return wiring, text, refusal
+
+
+def _write_drafts(setup: Setup) -> "Iterator[None]":
+    for name in sorted(setup.drafts):
+        yield
+        settings.write(name, setup.drafts[name])
+
+
+def _seal_text(sealed: bool) -> str:
+    return "sealed" if sealed else "not sealed"

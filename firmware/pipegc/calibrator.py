@@ -27,7 +27,9 @@ class Calibration:
     def __init__(self, responses: "dict[Key, Response]") -> None:
         self.responses = responses
         self.number = 0
-        self.made_ms: int | None = None  # None if it came from the method
+        self.made_ms: int | None = None  # since boot; None if it is the method's, or of unknown age
+        self.time_s = 0
+        self.method_checksum = self.certificate_checksum = ""
         self.carrier_pa: int | None = None
         self.linearity: dict[Key, Linearity] = record()
         self.curves: dict[Key, Curve] = {}

@@ -90,6 +90,9 @@ class Section:
             raise self.error(key, f"must list some of {listed(choices)}")
         return items
 
+    def texts(self, key: str, most: int) -> list[str]:
+        return [self._checked_text(key, item) for item in self._list(key, most, None)]
+
     def section(self, key: str, optional: bool = False) -> "Section":
         return self._child(self._get(key, {} if optional else None), self.place(key))
 

@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from typing import Any
 
 _MAX_DEPTH = 8
-_PLAIN = "etaoinsrhlcdumpfgbvwyxkqjz_- 0123456789"  # strings of these need no look at each letter
+# Strings of these need no look at each letter.
+_PLAIN = "etaoinsrhlcdumpfgbvwyxkqjz_- 0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ+/=.,:"
 _WORDS = (("true", True), ("false", False), ("null", None))
 _ESCAPES = {'"': '"', "\\": "\\", "/": "/", "b": "\b", "f": "\f", "n": "\n", "r": "\r", "t": "\t"}
 

@@ -12,3 +12,5 @@ from pipegc.chromatogram import integrator
 from pipegc.hardware import wiring
 from pipegc.methods import method
 from pipegc import run, analyzer
+from pipegc.storage import setup, logbook
+from pipegc.control import instrument

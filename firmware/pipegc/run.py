@@ -6,12 +6,13 @@ from pipegc.chromatogram import peak as mark
 from pipegc.chromatogram.blank import Blank
 from pipegc.chromatogram.identify import Identifier
 from pipegc.chromatogram.peak import Peak, PeakTable
+from pipegc.fixed import divide
 from pipegc.health import peak_checks
 from pipegc.health.flags import Flags
 from pipegc.jsontext import record
 from pipegc.methods.method import Method
 from pipegc.methods.sampling import BLANK, Stream
-from pipegc.metrology.recipe import NEVER, Reading
+from pipegc.metrology.recipe import AREA_STEP, NEVER, Reading
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ class Run:
         self.method = method
         self.stream = stream
         self.injected_ms = injected_ms  # since boot
+        self.time_s = 0  # the same, in UTC
         self.flags = Flags(method.invalidating)
         self.tables: dict[str, PeakTable] = record()  # by detector
         self.baselines: dict[str, Blank] = {}  # of a blank run
@@ -71,8 +73,8 @@ class Run:
             largest = max([0] + [abs(peak.area) for peak in table.peaks])
             for peak in table.peaks:
                 if peak.name:
-                    area = abs(peak.area)
-                    shared = mark.FUSED in peak.marks and area < largest
+                    area = max(1, divide(abs(peak.area), AREA_STEP)) * AREA_STEP
+                    shared = mark.FUSED in peak.marks and abs(peak.area) < largest
                     unexplained = _U_SMALLER_OF_FUSED if shared else _U_ANY_PEAK
                     uncertainty = sqrt((peak.area_noise / area) ** 2 + unexplained**2)
                     readings[(detector, peak.name)] = Reading(area, abs(peak.height), uncertainty)

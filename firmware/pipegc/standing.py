@@ -18,6 +18,8 @@ def check_calibration(run: Run, calibration: Calibration, failure: str | None) -
     if calibration.doubt:
         flags.add(flag.CERTIFICATE_REFUSED, calibration.doubt)
     age_s = 0 if calibration.made_ms is None else (run.injected_ms - calibration.made_ms) // 1000
+    if calibration.number and calibration.made_ms is None:
+        flags.add(flag.CALIBRATION_OLD, "its age is not known, as the clock was not set")
     if age_s > standard.calibration_age_s:
         hours = Decimal(age_s // 360, 1)
         flags.add(

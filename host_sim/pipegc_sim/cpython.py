@@ -1,23 +1,23 @@
 """Runs the firmware's boot.py and main.py on CPython, in virtual time."""
 
-import asyncio
 import builtins
-import math
-import selectors
 import threading
-from collections.abc import Callable, Coroutine
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from types import CodeType, ModuleType, TracebackType
-from typing import IO, Any, Self
+from typing import Any, Self
 
 from pipegc_sim import standins
+from pipegc_sim.flash import Flash, Folder
 from pipegc_sim.layout import FIRMWARE, PACKAGE
 from pipegc_sim.probe import Probe
 from pipegc_sim.rig import Rig
 from pipegc_sim.scenario import Scenario
+from pipegc_sim.scheduler import Scheduler
 
-_AS_ON_THE_BOARD = ("array", "collections", "math")  # used in ways that both interpreters share
+# Used only in ways that both interpreters share
+_AS_ON_THE_BOARD = ("array", "binascii", "collections", "hashlib", "json", "math", "struct")
 
 
 class Simulation:
@@ -26,13 +26,13 @@ class Simulation:
     main.py never returns, so it has a thread; that and the caller's take strict turns.
     """
 
-    def __init__(self, scenario: Scenario, flash: Path) -> None:
+    def __init__(self, scenario: Scenario, flash: Path | Flash) -> None:
         self.rig = Rig(scenario)
-        self._flash = flash
-        self._modules: dict[str, Any] = standins.modules(self.rig.mcu, self.rig.usb)
-        self._modules["asyncio"] = self._asyncio()
-        self._modules["os"] = standins.Module(rename=self._rename)
-        self._builtins = vars(builtins) | {"__import__": self._import, "open": self._open}
+        self.flash = Folder(str(flash), scenario.flash_blocks) if isinstance(flash, Path) else flash
+        self._scheduler = Scheduler(self.rig.mcu, self._when_idle)
+        self._modules: dict[str, Any] = standins.modules(self.rig, self.flash)
+        self._modules["asyncio"] = self._scheduler.module()
+        self._builtins = vars(builtins) | {"__import__": self._import, "open": self.flash.open}
         self._main: dict[str, Any] = {"__builtins__": self._builtins, "__name__": "__main__"}
         self.probe = Probe(self.rig, self._main, self.load)
         self._pause: Callable[[], bool] = lambda: True
@@ -86,11 +86,11 @@ class Simulation:
             pass
         except Exception as error:
             self._crash = error
+        self._scheduler.close()
         self._ended = True
         self._callers_turn.release()
 
-    def _idle(self, seconds: float) -> None:
-        self.rig.mcu.idle(math.ceil(seconds * 1e6))
+    def _when_idle(self) -> None:
         self.probe.poll()
         if self._pause():
             self._callers_turn.release()
@@ -98,27 +98,6 @@ class Simulation:
             if self._interrupted:
                 self._pause = lambda: False
                 raise KeyboardInterrupt
-
-    def _asyncio(self) -> standins.Module:
-        """CPython's scheduler, showing only what MicroPython's has."""
-        idle, timeline = self._idle, self.rig.timeline
-
-        class Selector(selectors.SelectSelector):
-            def select(self, timeout: float | None = None) -> list[Any]:
-                idle(timeout or 0)
-                return []
-
-        class Loop(asyncio.SelectorEventLoop):
-            def time(self) -> float:
-                return timeline.now_us / 1e6
-
-        def run(main: Coroutine[Any, Any, None]) -> None:
-            with asyncio.Runner(loop_factory=lambda: Loop(Selector())) as runner:
-                runner.run(main)
-
-        return standins.Module(
-            run=run, create_task=asyncio.create_task, sleep_ms=lambda ms: asyncio.sleep(ms / 1000)
-        )
 
     def _import(
         self, name: str, _globals: object, _locals: object, wanted: Any, _level: int
@@ -132,15 +111,6 @@ class Simulation:
             if not hasattr(module, member) and name.startswith("pipegc"):
                 self.load(f"{name}.{member}")
         return module
-
-    def _open(self, name: str, mode: str) -> IO[Any]:
-        if "w" in mode:
-            self.rig.mcu.write_flash()
-        return (self._flash / name).open(mode)
-
-    def _rename(self, old: str, new: str) -> None:
-        self.rig.mcu.write_flash()
-        (self._flash / old).replace(self._flash / new)
 
 
 @cache

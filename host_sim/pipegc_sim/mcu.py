@@ -6,6 +6,7 @@ from pipegc_sim.timeline import Timeline
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Any
 
 TICKS_PERIOD = 1 << 30
 _WRAP_AFTER_MS = 90_000
@@ -28,13 +29,21 @@ class Mcu:
         self.levels: dict[int, int] = {}
         self.duties: dict[int, float] = {}  # of pins that the PWM has
         self.watchers: dict[int, Callable[[int], None]] = {}
+        self.inputs: dict[int, Callable[[], int]] = {}
         self.on_falling: dict[int, Callable[[], None]] = {}
         self.buses: dict[int, list[SpiDevice]] = {0: [], 1: []}
         self.analog: dict[int, Callable[[], float]] = {}  # fraction of full scale
+        self.i2c: dict[tuple[int, int], Any] = {}  # by bus and address
+        self.uarts: dict[int, Any] = {}
+        self.on_stall: list[Callable[[], None]] = []
         self.random = Random(seed, "mcu")
         self.flash_writes_us: list[int] = []
         self._deferred: list[Callable[[], None]] | None = None
         self._next_collection_us = 0
+
+    @property
+    def stalled(self) -> bool:
+        return self._deferred is not None
 
     def ticks_ms(self) -> int:
         return (self.timeline.now_us // 1000 - _WRAP_AFTER_MS) % TICKS_PERIOD
@@ -60,7 +69,7 @@ class Mcu:
 
     def idle(self, span_us: int) -> None:
         """The scheduler waits this long; then it may stop to collect garbage."""
-        self.timeline.advance(span_us or _TURN_US)
+        self.timeline.advance(span_us or _TURN_US, wakeable=span_us > 0)
         if self.timeline.now_us >= self._next_collection_us:
             self.collect()
 
@@ -73,6 +82,8 @@ class Mcu:
     def write_flash(self) -> None:
         """An erase stops every interrupt."""
         self.flash_writes_us.append(self.timeline.now_us)
+        for listener in self.on_stall:
+            listener()
         deferred = self._deferred = []
         self.timeline.advance(int(self.random.uniform(45_000, 400_000)))
         self._deferred = None

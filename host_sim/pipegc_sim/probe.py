@@ -51,9 +51,15 @@ class Probe:
         if self._rig.timeline.now_s - self._last_run_s < _PATIENCE_S:
             return None
         analyzer = self.app.analyzer
-        alarms = [f"{name}, {source}: {cause}" for name, source, cause in analyzer.alarms.active]
+        alarms = [
+            f"{alarm.name}, {alarm.source}: {alarm.cause}"
+            for alarm in analyzer.alarms.standing
+            if alarm.name != "result-stale"
+        ]
         unready = [
-            f"{name} is not ready" for name, oven in self.app.ovens.items() if not oven.ready
+            f"{name} is not ready"
+            for name, oven in self.app.instrument.ovens.items()
+            if not oven.ready
         ]
         return "; ".join(alarms or unready) or f"it is still {analyzer.state}"
 

@@ -1,14 +1,18 @@
 """The plant and the chips, wired to the microcontroller's pins."""
 
+from pipegc_sim.chips import ds3231
+from pipegc_sim.chips.ad5420 import Ad5420
 from pipegc_sim.chips.ads1220 import Ads1220
 from pipegc_sim.chips.max31865 import Max31865
 from pipegc_sim.chips.tpic6b595 import Tpic6b595Chain
 from pipegc_sim.mcu import Mcu
+from pipegc_sim.network import Network
 from pipegc_sim.plant.arrangements import ARRANGEMENTS
 from pipegc_sim.plant.detector import HUM_UV
 from pipegc_sim.plant.plant import Plant
 from pipegc_sim.plant.replay import Replay
 from pipegc_sim.rng import Random
+from pipegc_sim.rs485 import Line
 from pipegc_sim.scenario import Scenario
 from pipegc_sim.standins import UsbPort
 from pipegc_sim.timeline import Timeline
@@ -49,6 +53,25 @@ class Rig:
         self._fit_transmitter(pressures.get("barometer"), "kpa", lambda: plant.barometer_kpa)
         self._fit_transmitter(board.get("supply"), "percent", lambda: 100 * plant.supply)
         self.timeline.every(int(plant.step_s * 1e6), lambda: plant.step(self.drives))
+        self._fit_station_side()
+
+    def _fit_station_side(self) -> None:
+        """Parts that the board file leaves out are there all the same, with no wires."""
+        board, mcu, scenario = self.scenario.board, self.mcu, self.scenario
+        self.entropy = Random(scenario.seed, f"entropy {scenario.start_s}")
+        self.network = Network(self.timeline)
+        clock, port = board.get("clock", {}), board.get("rs485", {})
+        self.clock = ds3231.Ds3231(mcu, (clock.get("sda"), clock.get("scl")), scenario.start_s)
+        mcu.i2c[(clock.get("i2c"), ds3231.ADDRESS)] = self.clock
+        self.line = mcu.uarts[port.get("uart")] = Line(mcu, port.get("direction"))
+        self.current_output = Ad5420(mcu, board.get("analog_output", {}).get("latch"))
+        mcu.buses[board["shared_bus"]["spi"]].append(self.current_output)
+        self.sealed = scenario.sealed
+        mcu.inputs[board.get("seal", -1)] = lambda: int(self.sealed)
+
+    @property
+    def alarm_relay_in(self) -> bool:
+        return bool(self.mcu.levels.get(self.scenario.board["alarm_relay"]))
 
     def drives(self, zone: str) -> tuple[float, float, bool]:
         """Of the zone's heater, cooler and relay."""

@@ -1,10 +1,13 @@
 """What to simulate."""
 
+from pipegc_sim.flash import BLOCKS
 from pipegc_sim.plant.gases import PIPELINE, STANDARD
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
+
+NEW_YEAR_2026_S = 1_767_225_600
 
 
 class Scenario:
@@ -13,6 +16,8 @@ class Scenario:
     def __init__(self, board: "dict[str, Any]", **choices: "Any") -> None:
         self.board = board  # how the chips are really wired, whatever the flash says
         self.seed = 1
+        self.start_s: int | None = NEW_YEAR_2026_S  # UTC; None if the clock has never been set
+        self.sealed = False
         self.ambient_c = 20.0
         self.streams = [PIPELINE]
         self.arrangement = "c6-plus"
@@ -23,6 +28,10 @@ class Scenario:
             if not hasattr(self, name):
                 raise TypeError(f"a scenario has no {name}")
             setattr(self, name, choice)
+
+    @property
+    def flash_blocks(self) -> int:
+        return BLOCKS[self.board["module"]]
 
     @property
     def gases(self) -> dict[str, dict[str, float]]:

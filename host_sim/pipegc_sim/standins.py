@@ -1,12 +1,12 @@
-"""`machine`, `time`, `gc`, `select` and `sys` as the rp2 port has them, on a simulated chip."""
+"""The built-in modules as the rp2 port has them, on a simulated chip."""
 
-from pipegc_sim.mcu import TICKS_PERIOD, Mcu
+from pipegc_sim.machine import machine_members
+from pipegc_sim.mcu import TICKS_PERIOD
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
-_ANALOG_NOISE_STEPS = 2.5  # of 12 bits
+    from pipegc_sim.flash import Flash
+    from pipegc_sim.rig import Rig
 
 
 class Module:
@@ -32,7 +32,7 @@ class UsbPort:
     def write(self, data: bytes) -> None:
         self.from_board += data
 
-    def ready(self, event: int) -> bool:
+    def ready(self, event: int = 1) -> bool:
         return bool(self.to_board) if event == _Poll.IN else len(self.from_board) < self._FIFO_BYTES
 
 
@@ -46,10 +46,12 @@ class _Poll:
         return [(self._port, self._event)] if self._port.ready(self._event) else []
 
 
-def modules(mcu: Mcu, usb: UsbPort) -> dict[str, Module]:
-    half = TICKS_PERIOD // 2
-    return {
-        "machine": _machine(mcu),
+def modules(rig: "Rig", flash: "Flash") -> dict[str, Module]:
+    mcu, half = rig.mcu, TICKS_PERIOD // 2
+    flash.on_erase = mcu.write_flash
+    network, socket = rig.network.members()
+    found = {
+        "machine": Module(**machine_members(mcu)),
         "time": Module(
             ticks_ms=mcu.ticks_ms,
             ticks_diff=lambda later, earlier: (later - earlier + half) % TICKS_PERIOD - half,
@@ -57,86 +59,17 @@ def modules(mcu: Mcu, usb: UsbPort) -> dict[str, Module]:
         ),
         "gc": Module(collect=mcu.collect),
         "select": Module(poll=_Poll, POLLIN=_Poll.IN, POLLOUT=_Poll.OUT),
-        "sys": Module(stdin=usb, stdout=usb),
+        "sys": Module(stdin=rig.usb, stdout=rig.usb),
+        "os": Module(
+            listdir=flash.listdir,
+            stat=flash.stat,
+            statvfs=flash.statvfs,
+            mkdir=flash.mkdir,
+            remove=flash.remove,
+            rename=flash.rename,
+            urandom=lambda count: bytes([int(rig.entropy.uniform(0, 256)) for _ in range(count)]),
+        ),
     }
-
-
-def _machine(mcu: Mcu) -> Module:  # noqa: C901 - five small classes that share one chip
-    class Pin:
-        IN, OUT, PULL_UP, IRQ_FALLING = 0, 1, 1, 4
-
-        def __init__(self, pin: int, mode: int = -1, _pull: int = -1, value: int = 0) -> None:
-            self.number = pin
-            if mode == Pin.OUT:
-                mcu.duties.pop(pin, None)
-                mcu.drive(pin, value)
-
-        def __call__(self, level: int) -> None:
-            mcu.drive(self.number, level)
-
-        def irq(
-            self, handler: "Callable[[Pin], None] | None", trigger: int = 0, hard: bool = False
-        ) -> None:
-            mcu.on_falling.pop(self.number, None)
-            if handler:
-                if trigger != Pin.IRQ_FALLING or not hard:
-                    raise NotImplementedError(
-                        "only hard interrupts on a falling edge are simulated"
-                    )
-                mcu.on_falling[self.number] = lambda: handler(self)
-
-    class SPI:
-        def __init__(self, bus: int, polarity: int, phase: int, **_pins_and_rate: object) -> None:
-            # A chip that is clocked in the wrong mode understands nothing.
-            self._devices = [d for d in mcu.buses[bus] if 2 * polarity + phase in d.modes]
-
-        def write(self, data: bytes) -> None:
-            self._exchange(data)
-
-        def readinto(self, buffer: bytearray, write: int = 0) -> None:
-            buffer[:] = self._exchange(bytes([write] * len(buffer)))
-
-        def _exchange(self, sent: bytes) -> bytearray:
-            received = bytearray(b"\xff" * len(sent))  # floating
-            for device in self._devices:
-                for index in range(len(sent) if device.selected else 0):
-                    reply = device.exchange(sent[index])
-                    if reply is not None:
-                        received[index] &= reply
-            return received
-
-    class PWM:
-        def __init__(self, pin: Pin, freq: int, duty_u16: int) -> None:
-            if freq < 9:
-                raise ValueError("freq too small")
-            self._pin = pin.number
-            mcu.duties[self._pin] = duty_u16 / 65535
-
-        def duty_u16(self, duty: int) -> None:
-            if self._pin in mcu.duties:
-                mcu.duties[self._pin] = duty / 65535
-
-    class ADC:
-        def __init__(self, pin: Pin) -> None:
-            self._source = mcu.analog[pin.number]
-
-        def read_u16(self) -> int:
-            noise = mcu.random.uniform(-1.73, 1.73) * _ANALOG_NOISE_STEPS
-            code = max(0, min(4095, int(4096 * self._source() + noise)))
-            return code << 4 | code >> 8
-
-    class Timer:
-        PERIODIC = 1
-
-        def __init__(
-            self, _id: int, mode: int, period: int, callback: "Callable[[Timer], None]", hard: bool
-        ) -> None:
-            if mode != Timer.PERIODIC or not hard:
-                raise NotImplementedError("only hard periodic timers are simulated")
-
-            def fire() -> None:
-                callback(self)
-
-            mcu.timeline.every(1000 * period, lambda: mcu.interrupt(fire))
-
-    return Module(Pin=Pin, SPI=SPI, PWM=PWM, ADC=ADC, Timer=Timer)
+    if rig.scenario.board.get("wifi"):
+        found.update({"network": Module(**network), "socket": Module(**socket)})
+    return found

@@ -12,6 +12,7 @@ class Timeline:
         self.now_us = 0
         self._queue: list[tuple[int, int, Callable[[], None]]] = []
         self._serial = 0
+        self.woken = False  # bytes have come for the firmware, or there is something to watch
 
     @property
     def now_s(self) -> float:
@@ -28,10 +29,13 @@ class Timeline:
 
         self.after(period_us, repeat)
 
-    def advance(self, span_us: int) -> None:
+    def advance(self, span_us: int, wakeable: bool = False) -> None:
+        self.woken = False
         end_us = self.now_us + span_us
         queue = self._queue
         while queue and queue[0][0] <= end_us:
             self.now_us, _, action = heappop(queue)
             action()
+            if wakeable and self.woken:
+                return
         self.now_us = end_us

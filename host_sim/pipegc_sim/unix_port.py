@@ -7,9 +7,11 @@ import json
 import sys
 
 from pipegc_sim import standins
+from pipegc_sim.flash import Folder
 from pipegc_sim.probe import Probe
 from pipegc_sim.rig import Rig
 from pipegc_sim.scenario import Scenario
+from pipegc_sim.waiting import Waiting
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,29 +21,37 @@ if TYPE_CHECKING:
 STALLED = "stalled: "
 
 
-def _load(name: str) -> "Any":
-    __import__(name)
-    return sys.modules[name]
+def load(name: str) -> "Any":
+    return __import__(name, None, None, ["__name__"])
 
 
 def run_scripts(
     rig: Rig, scripts: list[str], main_globals: "dict[str, Any]", when_idle: "Callable[[], None]"
 ) -> None:
     """Until something raises KeyboardInterrupt."""
+    core, asyncio = load("asyncio.core"), load("asyncio")
+    waiting = Waiting(rig.mcu, lambda task, key: core._task_queue.push(task, key), when_idle)
 
-    def idle(wait_ms: int) -> None:
-        rig.mcu.idle(1000 * max(0, wait_ms))
-        when_idle()
+    def queue_read(stream: object) -> None:
+        waiting.map.append((stream, core.cur_task))
+        core.cur_task.data = waiting  # where cancel() looks
 
-    # The task queue orders a newly woken task by the real ticks, so stay well ahead of them.
-    core = _load("asyncio.core")
-    ahead_ms = core.ticks() + 3_600_000
-    core.ticks = lambda: ahead_ms + rig.timeline.now_us // 1000
-    core._io_queue = standins.Module(map={}, wait_io_event=idle, remove=lambda _task: None)
-    sys.modules.update(standins.modules(rig.mcu, rig.usb))  # type: ignore[arg-type]
+    def create_task(job: object) -> object:
+        task = core.Task(job, core.__dict__)
+        core._task_queue.push(task, waiting.key(waiting.ticks(), 0))
+        return task
+
+    core.ticks, core.ticks_add, core.ticks_diff = waiting.ticks, waiting.key, waiting.until
+    core.create_task = asyncio.create_task = create_task
+    core._io_queue = standins.Module(
+        map=True, queue_read=queue_read, wait_io_event=waiting.wait_io_event
+    )
+    flash = Folder(".", rig.scenario.flash_blocks)
+    sys.modules.update(standins.modules(rig, flash))  # type: ignore[arg-type]
+    load("builtins").open, real_open = flash.open, open
     try:
         for script in scripts:
-            with open(script) as file:
+            with real_open(script) as file:
                 exec(file.read(), main_globals)
     except KeyboardInterrupt:
         pass
@@ -50,7 +60,7 @@ def run_scripts(
 def main(job: "dict[str, Any]") -> None:
     rig = Rig(Scenario(**job["scenario"]))
     main_globals: dict[str, Any] = {}
-    probe = Probe(rig, main_globals, _load)
+    probe = Probe(rig, main_globals, load)
 
     def report() -> None:
         probe.poll()

@@ -42,6 +42,7 @@ def test_every_command_as_text_and_as_json(power_up):
     assert bench.ask("peaks")["peaks"] == published["peaks"]
     assert f"{published['composition']['methane']:.4f}" in bench.type(b"result\r")
     assert "neopentane" in bench.type(b"peaks\r")
+    bench.log_in()
     helped = bench.type(b"help\r")
     for command in COMMANDS:
         assert f"\n{command}" in helped
@@ -59,7 +60,7 @@ def test_every_command_as_text_and_as_json(power_up):
         ("result 7", "a stream from 1 to 4"),
         ("peaks", "no run yet"),
         ("stop now", "stop does not take 'now'"),
-        ("json stop" + " " * 90, "longer than 80"),
+        ("json stop" + " " * 200, "longer than 200"),
     ],
 )
 def test_refusals(power_up, command, cause):

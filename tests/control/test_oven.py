@@ -51,8 +51,8 @@ def test_the_guard_cuts_the_heat_and_says_why(power_up, fault, cause):
 
 def test_the_guard_does_not_trust_the_pid(power_up):
     bench = power_up(ambient_c=55)
-    bench.wait(1)
-    bench.app.ovens["oven"]._pid.update = lambda *_: 1.0
+    bench.wait(10)
+    bench.app.instrument.ovens["oven"]._pid.update = lambda *_: 1.0
     bench.wait(1500)
     assert "above the limit of 110" in bench.alarms()["heater-tripped"]
     assert not bench.rig.relay_closed
@@ -64,6 +64,6 @@ def test_a_trip_holds_until_start(power_up):
     bench.rig.rtd.forced_ohm = None
     bench.wait(30)
     assert not bench.rig.relay_closed
-    bench.ask("start")
+    bench.do("start")
     assert bench.result()["valid"]
     assert bench.alarms() == {}

@@ -71,7 +71,7 @@ def test_an_early_backflush_moves_pentane_into_hexanes_plus(power_up):
 def test_calibration_on_schedule_and_on_command(power_up):
     bench = power_up(method_text=method_text(calibration__every_h=0.22))
     assert order(bench, 7) == [0, 1, 1, 1, 1, 0, 1]
-    bench.ask("calibrate")
+    bench.do("calibrate")
     assert order(bench, 2) == [0, 1]
     assert bench.ask("status")["calibration"] == 3
 
@@ -80,7 +80,7 @@ def test_a_failed_calibration_keeps_the_old_factors(power_up):
     bench = power_up()
     bench.result()
     bench.plant.sample_system.gases["calibration_gas"] = STANDARD | {"propane": 0.0}
-    bench.ask("calibrate")
+    bench.do("calibrate")
     results = [bench.result() for _ in range(2)]
     assert results[1]["valid"]
     assert results[1]["flags"] == ["calibration-failed"]
@@ -102,13 +102,13 @@ def test_stop_finishes_the_run_and_start_resumes(power_up):
     bench = power_up()
     bench.result()
     bench.wait_into_run(20)
-    bench.ask("stop")
+    bench.do("stop")
     assert bench.result()["valid"]
     bench.wait(1000)
     status = bench.ask("status")
     assert (status["state"], status["runs"], status["valves_on"]) == ("stopped", 2, [])
     assert status["zones"]["oven"]["ready"]
-    bench.ask("start")
+    bench.do("start")
     assert bench.result()["composition"] == approx(PIPELINE, abs=0.05)
 
 
@@ -196,7 +196,7 @@ def test_a_site_can_make_a_warning_invalid(power_up):
 def test_a_peak_that_left_its_window_is_not_taken_for_absent(power_up):
     bench = power_up()
     bench.result()
-    bench.app._sequencer._identifiers["tcd"]._tracked_us[4] += 5_000_000  # neopentane
+    bench.app.instrument._sequencer._identifiers["tcd"].tracked_us[4] += 5_000_000  # neopentane
     result = bench.result()
     assert not result["valid"]
     assert "may be neopentane" in result["flag_details"]["peak-outside-window"]
@@ -220,7 +220,7 @@ def test_another_cylinder_without_its_certificate_is_refused(power_up):
         "propane": 1.2,
         "methane": 89.37,
     }
-    bench.ask("calibrate")
+    bench.do("calibrate")
     result = [bench.result() for _ in range(2)][1]
     assert "propane changed by" in result["flag_details"]["calibration-failed"]
     assert result["composition"] == approx(PIPELINE, abs=0.05)

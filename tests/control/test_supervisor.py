@@ -10,15 +10,16 @@ def explode(*_):
 @pytest.mark.parametrize(
     ("task", "victim", "member"),
     [
-        ("sequencer", lambda app: app.channels["tcd"], "drain"),
-        ("oven control", lambda app: app.ovens["oven"]._pid, "update"),
-        ("oven guard", lambda app: app._guards["oven"], "_check"),
+        ("sequencer", lambda app: app.instrument.channels["tcd"], "drain"),
+        ("oven control", lambda app: app.instrument.ovens["oven"]._pid, "update"),
+        ("oven guard", lambda app: app.instrument.guards["oven"], "_check"),
         ("console", lambda app: app.analyzer, "begin_calibration"),
     ],
 )
 def test_a_dead_task_leaves_the_outputs_safe_and_is_named(power_up, task, victim, member):
     bench = power_up()
     bench.result()
+    bench.log_in()
     bench.wait_into_run(50)
     assert not bench.is_safe()
     setattr(victim(bench.app), member, explode)
@@ -29,12 +30,13 @@ def test_a_dead_task_leaves_the_outputs_safe_and_is_named(power_up, task, victim
     status = bench.ask("status")
     assert bench.is_safe()
     assert (status["state"], status["runs"]) == ("halted", 1)
-    assert status["alarms"] == [
-        {"name": "task-failed", "source": task, "cause": "ZeroDivisionError: on purpose"}
-    ]
+    (alarm,) = status["alarms"]
+    assert (alarm["name"], alarm["source"]) == ("task-failed", task)
+    assert alarm["cause"] == "ZeroDivisionError: on purpose"
+    assert not bench.rig.alarm_relay_in
 
     delattr(victim(bench.app), member)
-    bench.ask("start")
+    bench.do("start")
     assert bench.result()["flags"] == []
     assert bench.alarms() == {}
 
@@ -60,7 +62,7 @@ def test_a_run_cut_short_leaves_nothing_in_the_next(power_up, cut_s):
     bench.result()
     bench.wait_into_run(cut_s)
     bench.app._on_death("test", "on purpose")
-    bench.ask("start")
+    bench.do("start")
     for _ in range(5):
         result = bench.result()
         assert not result["valid"] or result["composition"] == pytest.approx(

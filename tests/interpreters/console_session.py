@@ -13,9 +13,10 @@ main_globals = {}
 
 
 def technician():
+    rig.usb.to_board += b"password engineer 12345678 12345678\r"
     rig.usb.to_board += b"help\rstatus\rresult\rpeaks json\rreload\rcalibrate\rstop\rstart\r"
     yield
-    oven = main_globals["app"].ovens["oven"]
+    oven = main_globals["app"].instrument.ovens["oven"]
     oven._pid.update, update = None, oven._pid.update
     yield
     rig.usb.to_board += b"status\r"

@@ -1,9 +1,16 @@
 """Run by all three interpreters: from counts to heating value, printing every integer."""
+# ruff: noqa: E402
 
 import gc
 import json
 
-from pipegc import jsontext, preload  # noqa: F401
+# Bottom up, as preload.py does, but without the drivers
+for name in ("metrology.gas", "metrology.composition", "result", "chromatogram.integrator"):
+    __import__("pipegc." + name)
+for name in ("hardware.wiring", "methods.method", "run"):
+    __import__("pipegc." + name)
+
+from pipegc import jsontext
 from pipegc.analyzer import Analyzer
 from pipegc.chromatogram.identify import Identifier
 from pipegc.chromatogram.integrator import Settings, integrate_in_slices
@@ -42,7 +49,7 @@ def analyse(path):
         run = Run(method, analyzer.next_stream(method, 0), 0)
         table = yield from integrate_in_slices(trace, Settings())
         run.add_table("tcd", table, Identifier(detector.windows, 0), analyzer.measured_in(run))
-        analyzer.conclude(run, 0)
+        analyzer.publish(run, analyzer.conclude(run, 0))
         for peak in table.peaks:
             print(peak.rt_us, peak.area, peak.height, peak.width_us, peak.start_us, peak.end_us)
         if run.stream.number:

@@ -34,7 +34,7 @@ def test_the_same_integers_on_all_three_interpreters(power_up, tmp_path):
     while not traces or not bench.app.analyzer.analyses:
         bench.wait_into_run(10)
         bench.wait(300, lambda: not bench.app.analyzer.current)
-        trace = bench.app.channels["tcd"].trace
+        trace = bench.app.instrument.channels["tcd"].trace
         traces.append((list(trace.counts[: trace.length]), trace.start_us, trace.period_ns))
     awkward = signals.noise() + signals.upset(10) - signals.peak(25, 3, 900) + 0.2 * signals.T**2
     awkward += signals.peak(50, 12, 3e5, signals.shapes.modified_gaussian(4)) + signals.peak(

@@ -109,6 +109,6 @@ def test_the_valley_between_the_pentanes(apart_s, flags):
 def test_a_blank_takes_the_drift_off_and_leaves_the_peaks():
     drift = 300 * np.exp((T - T[-1]) / 15) + 2 * np.maximum(T - 30, 0)
     sample = trace_of(drift + gaussian(80, 2))
-    for _ in Blank(trace_of(drift)).subtract_from(sample):
+    for _ in Blank.of(trace_of(drift)).subtract_from(sample):
         pass
     assert np.array(sample.counts) / COUNTS_PER_UV - drift[0] == approx(gaussian(80, 2), abs=0.15)

@@ -83,7 +83,7 @@ def test_the_daily_standard_rescales_the_curves(power_up):
     bench.result()
     for valve in ("calibration_gas_2", "calibration_gas_3"):
         bench.plant.sample_system.gases[valve] = {}  # they would fail, if they were run
-    bench.ask("calibrate")
+    bench.do("calibrate")
     result = [bench.result() for _ in range(2)][1]
     assert (result["calibration"], result["valid"]) == (2, True)
     assert result["composition"] == approx(result["truth"], abs=0.08)
@@ -103,7 +103,7 @@ def test_a_second_gas_validates_the_calibration(power_up):
     )
     assert bench.result()["flags"] == []
     bench.plant.sample_system.gases["calibration_gas_2"] = blend(PIPELINE, {"ethane": 6.4})
-    bench.ask("calibrate")
+    bench.do("calibrate")
     result = [bench.result() for _ in range(2)][1]
     assert "calibration gas 2 reads" in result["flag_details"]["calibration-failed"]
     assert (result["calibration"], result["valid"]) == (1, True)
@@ -128,7 +128,7 @@ def test_a_blank_that_failed_is_not_subtracted(power_up):
     )
     bench.result()
     bench.plant.sample_system.gases["carrier_blank"] = {"propane": 0.3}
-    bench.ask("calibrate")
+    bench.do("calibrate")
     result = [bench.result() for _ in range(2)][1]
     assert "% of propane" in result["flag_details"]["calibration-failed"]
     assert result["composition"] == approx(PIPELINE, abs=0.05)

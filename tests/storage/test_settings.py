@@ -10,7 +10,7 @@ def test_a_refused_method_changes_nothing(power_up):
     bench = power_up()
     bench.result()
     (bench.station.flash / "method.json").write_text(method_text(cycle_s=1))
-    assert bench.ask("reload") == {"error": "method.json: cycle_s: 1 is outside 10 to 7200"}
+    assert bench.do("reload") == {"error": "method.json: cycle_s: 1 is outside 10 to 7200"}
     assert "cycle_s" in bench.alarms()["settings-refused"]
     assert (bench.result()["valid"], bench.ask("status")["calibration"]) == (True, 1)
 
@@ -32,9 +32,9 @@ def test_with_no_method_at_all_it_stays_safe_and_can_be_mended(power_up):
     bench.wait(60)
     assert bench.is_safe()
     assert bench.ask("status")["state"] == "halted"
-    assert "error" in bench.ask("start")
+    assert "error" in bench.do("start")
     (bench.station.flash / "method.json").write_text(method_text())
-    bench.ask("reload")
+    bench.do("reload")
     assert bench.result()["valid"]
     assert bench.alarms() == {}
 
@@ -47,10 +47,11 @@ def test_a_new_method_waits_for_the_run_to_end_and_recalibrates(power_up):
     (bench.station.flash / "method.json").write_text(
         method_text(name="new", detectors__tcd__gain=16)
     )
-    assert bench.ask("reload")["ok"]
+    assert bench.do("reload")["ok"]
+    bench.wait(300, lambda: not bench.rig.mcu.on_falling)
+    assert len(bench.rig.mcu.flash_writes_us) == writes
     first = bench.result()
     assert (first["valid"], first["method"]) == (True, "gpa2261")
-    assert len(bench.rig.mcu.flash_writes_us) == writes
     second = bench.result()
     assert (second["valid"], second["method"], second["calibration"]) == (True, "new", 2)
 
@@ -63,17 +64,18 @@ def test_a_new_certificate_recalibrates(power_up):
     (bench.station.flash / "certificate.json").write_text(
         json.dumps({"format": 1, "gases": {"calibration_gas": {"mol_percent": cylinder}}})
     )
-    bench.ask("reload")
+    bench.do("reload")
     result = [bench.result() for _ in range(2)][1]
     assert result["calibration"] == 2
     assert result["composition"] == pytest.approx(result["truth"], abs=0.05)
 
 
-def test_an_unchanged_boot_writes_nothing(power_up, tmp_path):
+def test_an_unchanged_boot_writes_only_its_audit_entry(power_up, tmp_path):
     power_up(state=tmp_path).wait(10)
     again = power_up(state=tmp_path)
     again.wait(10)
-    assert again.rig.mcu.flash_writes_us == []
+    assert len(again.rig.mcu.flash_writes_us) == 1
+    assert again.ask("archive audit 1")["audit"][0]["what"] == "restart"
 
 
 @pytest.mark.parametrize("edit", [{}, {"note": "edited", "calibration__at_start": False}])
@@ -83,6 +85,6 @@ def test_a_reload_does_not_cancel_a_calibration(power_up, edit):
     bench.wait_into_run(20)
     if edit:
         (bench.station.flash / "method.json").write_text(method_text(**edit))
-    bench.ask("reload")
-    bench.ask("calibrate")
+    bench.do("reload")
+    bench.do("calibrate")
     assert [bench.result()["calibration"] for _ in range(2)] == [1, 2]

@@ -4,6 +4,9 @@ import json
 from dataclasses import dataclass
 
 from pipegc import jsontext
+from support.modbus import Rtu
+
+PASSWORD = "Sweet-gas-1"
 
 
 class Bench:
@@ -13,6 +16,7 @@ class Bench:
         self.rig = simulation.rig
         self.plant = simulation.rig.plant
         self.wait = simulation.run
+        self.modbus = Rtu(self)
 
     @property
     def app(self):
@@ -31,6 +35,27 @@ class Bench:
     def ask(self, command):
         return json.loads(self.type(f"{command} json\r".encode()).splitlines()[1])
 
+    def log_in(self):
+        self.wait(0.01)
+        if self.app.logbook.accounts.is_new:
+            return self.ask(f"password engineer {PASSWORD} {PASSWORD}")
+        return self.ask(f"login engineer {PASSWORD}")
+
+    def do(self, command):
+        """As the engineer."""
+        answer = self.ask(command)
+        if "type: login" in answer.get("error", "") or "nobody has" in answer.get("error", ""):
+            assert self.log_in()["ok"]
+            return self.ask(command)
+        return answer
+
+    def change(self, *edits):
+        for edit in edits:
+            assert self.do(f"set {edit}")["ok"]
+        assert self.do("save")["ok"]
+        self.wait(3600, lambda: not self.app.pending)
+        self.wait(1)
+
     def alarms(self):
         return {alarm["name"]: alarm["cause"] for alarm in self.ask("status")["alarms"]}
 
@@ -41,7 +66,8 @@ class Bench:
 
     def wait_into_run(self, seconds):
         self.wait(3600, lambda: self.plant.valves["inject"])
-        self.wait(seconds)
+        if seconds:
+            self.wait(seconds)
 
     def is_safe(self):
         heating = self.rig.heater_drive or self.rig.relay_closed

@@ -36,3 +36,7 @@ def method_text(shipped="gpa2261", /, **changes):
 def write_csv(path, header, rows):
     path.write_text("\n".join([header, *(",".join(map(str, row)) for row in rows)]) + "\n")
     return path
+
+
+def site_text(**keys):
+    return json.dumps({"format": 1} | keys)

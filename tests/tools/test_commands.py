@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import serial
 
 from support.files import method_text, write_csv
 from support.signals import T, noise, peak
@@ -115,22 +114,6 @@ def test_a_refused_file_leaves_the_flash_as_it_was(pipegc, tmp_path):
         "ours.json: run_s: 999 is outside"
     )
     assert pipegc("sim", "--state", flash, "--json").objects[0]["method"] == "ours"
-
-
-def test_the_served_console_with_a_real_serial_client():
-    command = [sys.executable, "-m", "pipegc_tools", "sim", "--serve", "--speed", "500", "--json"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            device = json.loads(server.stdout.readline())["console"]
-            published = json.loads(server.stdout.readline())
-            with serial.Serial(device, 115200, timeout=30) as port:
-                port.write(b"result good json\r")
-                answer = json.loads(port.read_until(b"pipegc> ").splitlines()[1])
-        finally:
-            server.terminate()
-        server.communicate()
-    assert server.returncode == 0
-    assert answer["composition"] == pytest.approx(published["truth"], abs=0.06)
 
 
 def test_the_wheel_runs_the_demo_outside_the_checkout(tmp_path):

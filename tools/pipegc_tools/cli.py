@@ -5,7 +5,17 @@ import sys
 import typer
 
 from pipegc.errors import InputError
-from pipegc_tools.commands import bench, calc, demo, integrate, laboratory, props, sim
+from pipegc_tools.commands import (
+    bench,
+    calc,
+    demo,
+    integrate,
+    laboratory,
+    modbus,
+    props,
+    records,
+    sim,
+)
 from pipegc_tools.output import REFUSED, complain
 
 app = typer.Typer(
@@ -19,6 +29,8 @@ app.command()(sim.sim)
 app.command()(integrate.integrate)
 app.command()(calc.calc)
 app.command()(props.props)
+for task in (modbus.read, modbus.registers, records.export, records.audit):
+    app.command(rich_help_panel="With an analyzer")(task)
 for calculation in (
     laboratory.linearity,
     laboratory.blend_limit,

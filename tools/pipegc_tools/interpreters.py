@@ -16,6 +16,8 @@ from pipegc_sim.cpython import Simulation
 from pipegc_tools.output import Report
 from pipegc_tools.station import Station
 
+_STORING_S = 8  # for the last run's trace to be stored
+
 
 class StalledError(Exception):
     """The analyzer will give no more results; the message says why."""
@@ -30,21 +32,23 @@ def on_cpython(station: Station, runs: int) -> Iterator[Report]:
                 if probe.stalled:
                     raise StalledError(probe.stalled)
             yield station.with_truth(probe.results.pop(0))
+        simulation.run(_STORING_S)
 
 
 def on_micropython(station: Station, runs: int) -> Iterator[Report]:
-    job = {
-        "scenario": vars(station.scenario),
-        "runs": runs,
-        "scripts": [str(layout.FIRMWARE / name) for name in ("boot.py", "main.py")],
-    }
+    for line in run_job(station, [unix_port.__file__], runs=runs):
+        if line.startswith(unix_port.STALLED):
+            raise StalledError(line.removeprefix(unix_port.STALLED))
+        yield station.with_truth(line)
+
+
+def run_job(station: Station, program: list[str], **more: object) -> Iterator[str]:
+    """Runs a program on the Unix port, in the station's flash, with a job file as its argument."""
+    scripts = [str(layout.FIRMWARE / name) for name in ("boot.py", "main.py")]
     with TemporaryDirectory(prefix="pipegc-") as scratch:
-        job_file = Path(scratch, "job.json")
-        job_file.write_text(json.dumps(job))
-        for line in run_micropython([unix_port.__file__, str(job_file)], station.flash):
-            if line.startswith(unix_port.STALLED):
-                raise StalledError(line.removeprefix(unix_port.STALLED))
-            yield station.with_truth(line)
+        job = Path(scratch, "job.json")
+        job.write_text(json.dumps({"scenario": vars(station.scenario), "scripts": scripts} | more))
+        yield from run_micropython([*program, str(job)], station.flash)
 
 
 def run_micropython(arguments: list[str], folder: Path | None = None) -> Iterator[str]:
@@ -66,7 +70,10 @@ def run_micropython(arguments: list[str], folder: Path | None = None) -> Iterato
     ) as process:
         assert process.stdout
         try:
-            yield from (line.rstrip("\n") for line in process.stdout)
+            for line in process.stdout:
+                if line.startswith("Traceback"):
+                    raise RuntimeError(f"MicroPython failed:\n{line}{process.stdout.read()}")
+                yield line.rstrip("\n")
         except BaseException:
             process.kill()
             raise

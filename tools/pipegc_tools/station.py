@@ -3,6 +3,7 @@
 import json
 import os
 import random
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -23,11 +24,13 @@ from pipegc.metrology.composition import normalize
 from pipegc.metrology.gas import PERCENT_PPB, Gas, parse_certificate, percent
 from pipegc.properties.groups import SPLITS, expand
 from pipegc.properties.iso6976_table import Component
+from pipegc.site.options import EMPTY, Site
 from pipegc.storage import settings
 from pipegc_sim import layout
 from pipegc_sim.plant.arrangements import ARRANGEMENTS
 from pipegc_sim.plant.species import HEAVIES, SPECIES, UNSEEN
-from pipegc_sim.scenario import Scenario
+from pipegc_sim.scenario import NEW_YEAR_2026_S, Scenario
+from pipegc_tools.archive import last_time_s
 from pipegc_tools.files.gases import read_gas
 from pipegc_tools.files.text import blame, read_text
 from pipegc_tools.output import Report
@@ -35,6 +38,7 @@ from pipegc_tools.presets import PRESETS, VALVES, Amounts, Preset
 
 Parsed = TypeVar("Parsed")
 File = tuple[object, str]  # what to call it in a refusal, and its text
+_OFF_S = 600  # from the last record in a flash that is used again, to the next power-up
 
 
 @dataclass
@@ -48,6 +52,10 @@ class Choices:
     method_text: str | None = None
     board: str | None = None
     plant: str | None = None
+    site: Path | None = None
+    site_text: str | None = None
+    served: bool = False  # it then has Modbus TCP, unless a board or a site file says otherwise
+    sealed: bool = False
     state: Path | None = None
     seed: int = 1
     ambient_c: float = 20.0
@@ -59,6 +67,7 @@ class Station:
     scenario: Scenario
     flash: Path
     method: Method
+    site: Site
 
     def with_truth(self, result_json: str) -> Report:
         """Adds the plant's gas, with its heavy ends grouped as the method groups them."""
@@ -104,7 +113,8 @@ class _Flash:
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
             for name in self._new:
-                (self.folder / name).write_bytes(self.texts[name].encode())
+                if self.texts[name]:
+                    (self.folder / name).write_bytes(self.texts[name].encode())
         except OSError as error:
             raise InputError(f"{self.folder}: cannot be written: {error.strerror}") from None
 
@@ -117,22 +127,54 @@ def set_up(choices: Choices) -> Iterator[Station]:
         preset = _preset(given, flash.folder)
         board = _named(choices.board, layout.BOARDS) if choices.board else None
         wiring = flash.settle(settings.BOARD, board, _named(preset.board, layout.BOARDS), Wiring)
+        if choices.served and not board and not wiring.has_wifi:
+            text = _edited(flash.texts[settings.BOARD], lambda board: board | {"wifi": True})
+            wiring = flash.settle(settings.BOARD, ("the board", text), ("", ""), Wiring)
+        site = _site(choices, wiring, flash)
         default = _method(Choices(choices.gases), "gpa2261")
         method = flash.settle(settings.METHOD, given, default, lambda text: Method(text, wiring))
         if len(choices.gases) > len(method.streams):
             counts = f"{len(choices.gases)} gases for {len(method.streams)} streams"
             raise InputError(f"--gas: {counts} in the method")
+        now_s = int(time.time()) if choices.served else NEW_YEAR_2026_S
         scenario = Scenario(
             json.loads(flash.texts[settings.BOARD].removeprefix("\ufeff")),
             arrangement=_arrangement(choices.plant or preset.arrangement, wiring, method),
             seed=choices.seed,
+            start_s=max(now_s, last_time_s(flash.folder) + _OFF_S),
+            sealed=choices.sealed,
             ambient_c=choices.ambient_c,
             streams=choices.gases + [preset.stream] * (4 - len(choices.gases)),
             cylinders=_cylinders(choices, preset, method, flash),
             faults=choices.faults,
         )
         flash.write()
-        yield Station(scenario, flash.folder, method)
+        yield Station(scenario, flash.folder, method, site)
+
+
+def _site(choices: Choices, wiring: Wiring, flash: _Flash) -> Site:
+    def parse(text: str) -> Site:
+        return Site(text, wiring)
+
+    given: File | None = ("the site", choices.site_text) if choices.site_text else None
+    if choices.site:
+        with blame(choices.site):
+            given = (choices.site, read_text(choices.site, 4 * MAX_FILE_BYTES))
+    site = flash.settle(settings.SITE, given, ("", ""), parse)
+    if choices.served and not given and wiring.has_wifi and not site.tcp:
+        text = _edited(flash.texts[settings.SITE] or EMPTY, _with_tcp)
+        site = flash.settle(settings.SITE, ("the site", text), ("", ""), parse)
+    return site
+
+
+def _with_tcp(site: Report) -> Report:
+    """Long timeouts, since the simulated clock runs fast and its clients do not."""
+    tcp = {"ssid": "simulated", "password": "simulated", "idle_s": 500_000, "connections": 8}
+    return {"logout_min": 10_000} | site | {"modbus": site.get("modbus", {}) | {"tcp": tcp}}
+
+
+def _edited(text: str, edit: Callable[[Report], Report]) -> str:
+    return json.dumps(edit(json.loads(text.removeprefix("\ufeff"))), indent=1)
 
 
 def read_stream_gas(path: Path) -> Amounts:

@@ -7,7 +7,7 @@ from pipegc.chromatogram.trace import Trace
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Generator
+    from collections.abc import Generator, Sequence
 
 _BLOCKS = 512
 
@@ -15,14 +15,19 @@ _BLOCKS = 512
 class Blank:
     """Kept as block means: a temperature programme's drift is slow, and its noise is not wanted."""
 
-    def __init__(self, trace: Trace) -> None:
-        self._span = max(1, -(-trace.length // _BLOCKS))
+    def __init__(self, span: int, levels: "Sequence[int]") -> None:
+        self.span = span  # points to a block
+        self.levels = array("i", levels)
+
+    @staticmethod
+    def of(trace: Trace) -> "Blank":
+        span = max(1, -(-trace.length // _BLOCKS))
         whole = Signal(memoryview(trace.counts), 0, trace.length)
-        self._levels = array("i", whole.means(0, trace.length, self._span))
+        return Blank(span, whole.means(0, trace.length, span))
 
     def subtract_from(self, trace: Trace) -> "Generator[None, None, None]":
         """The trace must be bunched alike. Points at the rail stay there, to show the clipping."""
-        levels, span, counts = self._levels, self._span, trace.counts
+        levels, span, counts = self.levels, self.span, trace.counts
         last = len(levels) - 2
         for index in range(trace.length if last >= 0 else 0):
             twice = 2 * index - span + 1  # twice the distance from the middle of the first block

@@ -22,18 +22,18 @@ class Identifier:
     def __init__(self, windows: list[Window], max_drift_per_mille: int) -> None:
         self.windows = sorted(windows, key=lambda window: window.rt_us)
         self._max_drift_per_mille = max_drift_per_mille
-        self._tracked_us = [window.rt_us for window in self.windows]
+        self.tracked_us = [window.rt_us for window in self.windows]
 
     def name_peaks(self, peaks: list[Peak]) -> list[int]:
         """Set `name` on the peaks that have one. Returns where each window was centred."""
         shifts = []
-        for window, rt_us in zip(self.windows, self._tracked_us):
+        for window, rt_us in zip(self.windows, self.tracked_us):
             near = [
                 p for p in peaks if _fits(window, p) and abs(p.rt_us - rt_us) <= window.search_us
             ]
             if window.search_us and near:
                 shifts.append((rt_us, max(near, key=_size).rt_us - rt_us))
-        centres = [rt_us + _shift_at(rt_us, shifts) for rt_us in self._tracked_us]
+        centres = [rt_us + _shift_at(rt_us, shifts) for rt_us in self.tracked_us]
 
         claims: list[list[Peak]] = [[] for _ in centres]
         for peak in peaks:
@@ -59,7 +59,7 @@ class Identifier:
         for number, window in enumerate(self.windows if shifts else []):
             reach = window.rt_us * self._max_drift_per_mille // 1000
             target = window.rt_us + clamp(_shift_at(window.rt_us, shifts), -reach, reach)
-            self._tracked_us[number] = (self._tracked_us[number] + target) // 2
+            self.tracked_us[number] = (self.tracked_us[number] + target) // 2
 
 
 def _fits(window: Window, peak: Peak) -> bool:

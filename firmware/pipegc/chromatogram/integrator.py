@@ -11,6 +11,7 @@ from pipegc.chromatogram.peak import Disturbance, Peak, PeakTable
 from pipegc.chromatogram.signal import Signal
 from pipegc.chromatogram.trace import Trace
 from pipegc.fixed import divide
+from pipegc.slices import at_once
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -34,14 +35,7 @@ class Settings:
 
 
 def integrate(trace: Trace, settings: Settings | None = None) -> PeakTable:
-    """All slices at once, for callers that have nothing else to do."""
-    slices = integrate_in_slices(trace, settings or Settings())
-    try:
-        while True:
-            next(slices)
-    except StopIteration as stop:
-        table: PeakTable = stop.value
-        return table
+    return at_once(integrate_in_slices(trace, settings or Settings()))
 
 
 def integrate_in_slices(trace: Trace, settings: Settings) -> "Generator[None, None, PeakTable]":

@@ -2,7 +2,7 @@
 
 import asyncio
 
-from pipegc.comms.commands import answer
+from pipegc.comms.commands import Session
 from pipegc.comms.line_editor import LineEditor
 
 TYPE_CHECKING = False
@@ -10,8 +10,8 @@ if TYPE_CHECKING:
     from pipegc.app import App
     from pipegc.hardware.usb_serial import UsbSerial
 
-_PROMPT = b"pipegc> "
-_IDLE_MS, _BUSY_MS = 100, 2
+PROMPT = b"pipegc> "
+_WAIT_MS = 100
 _CLEAR_MS = 2000
 
 
@@ -21,18 +21,22 @@ class Console:
         self._app = app
 
     async def run(self) -> None:
-        editor = LineEditor()
+        editor, session = LineEditor(), Session(self._app)
         while True:
-            received = self._port.read()
+            received, echoes = await self._port.read(), b""
             for byte in received:
                 echo, line = editor.feed(byte)
-                await self._send(echo)
+                echoes += echo
                 if line is not None:
+                    await self._send(echoes)
+                    echoes = b""
                     await self._let_valves_pass()
-                    for reply in answer(self._app, line):
+                    for reply in await session.answer(line):
                         await self._send(reply.encode() + b"\r\n")
-                    await self._send(_PROMPT)
-            await asyncio.sleep_ms(_BUSY_MS if received else _IDLE_MS)
+                    await self._send(PROMPT)
+            await self._send(echoes)
+            if not received:
+                await asyncio.sleep_ms(_WAIT_MS)
 
     async def _let_valves_pass(self) -> None:
         """A long reply or a reload holds the scheduler for a second or so on the board."""
@@ -41,10 +45,11 @@ class Console:
             switch_ms = self._app.analyzer.next_switch_ms(now_ms)
             if switch_ms is None or switch_ms - now_ms > _CLEAR_MS:
                 return
-            await asyncio.sleep_ms(_IDLE_MS)
+            await asyncio.sleep_ms(_WAIT_MS)
 
     async def _send(self, data: bytes) -> None:
-        while data:
-            sent = self._port.write(data)
-            data = data[sent:]
-            await asyncio.sleep_ms(0 if sent else _IDLE_MS)
+        at = 0
+        while at < len(data):
+            sent = self._port.write(data, at)
+            at += sent
+            await asyncio.sleep_ms(0 if sent else _WAIT_MS)

@@ -1,6 +1,6 @@
 """Turns what is typed at a terminal into lines, and says what to echo."""
 
-MAX_LINE = 80
+MAX_LINE = 200
 _ESCAPE, _BACKSPACE, _DELETE, _CLEAR_LINE = 0x1B, 0x08, 0x7F, 0x15
 _RUB_OUT = b"\b \b"
 
@@ -34,4 +34,8 @@ class LineEditor:
             return b"", None
         letter = " " if byte == 0x09 else chr(byte) if byte < _DELETE else "?"
         self._typed += letter
-        return letter.encode(), None
+        return b"*" if letter != " " and self._in_password() else letter.encode(), None
+
+    def _in_password(self) -> bool:
+        words = [word for word in self._typed.lower().split() if word not in ("json", "--json")]
+        return len(words) > 2 and (words[0] in ("login", "password") or "password" in words[1])

@@ -1,9 +1,11 @@
 """Results and peak tables as plain data. These keys are the JSON that programs rely on."""
 
+from pipegc import civil
 from pipegc.analyzer import Analysis
 from pipegc.chromatogram.peak import Peak, PeakTable
 from pipegc.fixed import Decimal, divide
 from pipegc.hardware.adc_ranges import to_nanovolts
+from pipegc.health.alarms import Alarms
 from pipegc.health.flags import Flags
 from pipegc.jsontext import record
 from pipegc.metrology.gas import percent
@@ -26,6 +28,20 @@ def flags_report(flags: Flags) -> "Report":
         ("flags", flags.names),
         ("flag_details", record(*[(name, flags.detail(name)) for name in flags.names])),
     )
+
+
+def alarms_report(alarms: Alarms) -> "list[Report]":
+    return [
+        record(
+            ("name", alarm.name),
+            ("source", alarm.source),
+            ("cause", alarm.cause),
+            ("severity", alarms.severity(alarm.name)),
+            ("present", alarm.present),
+            ("acknowledged", alarm.acknowledged),
+        )
+        for alarm in alarms.standing
+    ]
 
 
 def result_report(result: Result) -> "Report":
@@ -51,8 +67,9 @@ def result_report(result: Result) -> "Report":
 
 
 def analysis_report(analysis: Analysis) -> "Report":
-    report = record(("run", analysis.number))
+    report = record(("run", analysis.number), ("record", analysis.summary.number))
     report.update(_heading(analysis.run))
+    report["firmware"] = analysis.firmware
     report["calibration"] = analysis.calibration.number
     report.update(result_report(analysis.result))
     schedule = analysis.run.method.schedule
@@ -129,6 +146,8 @@ def _heading(run: Run) -> "Report":
         ("stream_name", run.stream.name),
         ("stream_valve", run.stream.valve),
         ("method", run.method.name),
+        ("method_checksum", run.method.checksum),
+        ("time", civil.to_text(run.time_s)),
         ("injected_uptime_s", run.injected_ms // 1000),
         ("signal_unit", "uV"),
     )

@@ -31,17 +31,21 @@ def result_lines(report: "Report") -> list[str]:
         if check["corrected"] and not check["linear"]:
             spread = check["spread_percent"].text(1)
             lines.append(f"  {name} is not linear, varying by {spread} %; a curve corrects it")
-    if report["composition"]:
-        lines.append(f"{'Component':<26}{'mol %':>10}{'+- 95 %':>10}{'raw':>10}")
-        for name, amount in report["composition"].items():
-            shown = _figures(report["reported"][name]) if "reported" in report else amount.text(4)
-            doubt, raw = (
-                _twice(report["uncertainty"][name], 4),
-                report["unnormalized"][name].text(4),
-            )
-            lines.append(f"{name:<26}{shown:>10}{doubt:>10}{raw:>10}")
-        lines.append(f"{'Raw total':<46}{report['unnormalized_total'].text(4):>10}")
+    lines += composition_lines(report) if report["composition"] else []
     return lines + property_lines(report.get("properties", {}))
+
+
+def composition_lines(report: "Report") -> list[str]:
+    row, raws = "{:<26}{:>10}{:>10}{:>10}", report.get("unnormalized", {})
+    lines = [row.format("Component", "mol %", "+- 95 %", "raw" if raws else "").rstrip()]
+    for name, amount in report["composition"].items():
+        shown = _figures(report["reported"][name]) if "reported" in report else amount.text(4)
+        doubt = _twice(report["uncertainty"][name], 4) if name in report["uncertainty"] else ""
+        lines.append(row.format(name, shown, doubt, raws[name].text(4) if raws else "").rstrip())
+    total = report["unnormalized_total"].text(4)
+    return lines + [
+        row.format("Raw total", "" if raws else total, "", total if raws else "").rstrip()
+    ]
 
 
 def property_lines(properties: "Report") -> list[str]:
@@ -78,9 +82,9 @@ def linearity_lines(name: str, report: "Report") -> list[str]:
 
 
 def _conditions(properties: "Report", unit: str) -> str:
-    if unit.startswith("Btu"):
+    if unit.startswith("Btu") and "base_psia" in properties:
         return f"at {properties['base_psia']} psia and 60 F"
-    if unit.startswith("MJ"):
+    if unit.startswith("MJ") and "combustion_c" in properties:
         return f"at {properties['combustion_c']}/{properties['metering_c']} C"
     return ""
 
@@ -125,9 +129,13 @@ def status_lines(report: "Report") -> list[str]:
         state += "; stops after this run"
     age_s = report["calibration_age_s"]
     calibration = "from the method" if report["calibrated"] else "none"
-    if age_s is not None:
-        calibration = f"number {report['calibration']}, {duration(age_s)} old"
+    if report["calibration"]:
+        age = "of unknown age" if age_s is None else f"{duration(age_s)} old"
+        calibration = f"number {report['calibration']}, {age}"
     rows = [
+        ("Analyzer", f"{report['name']}, {'sealed' if report['sealed'] else 'not sealed'}"),
+        ("Firmware", report["firmware"]),
+        ("Time", clock_text(report)),
         ("State", state),
         ("Method", report["method"] or "none"),
         ("Calibration", calibration),
@@ -141,9 +149,19 @@ def status_lines(report: "Report") -> list[str]:
         )
     rows += [(name, kpa.text(1) + " kPa") for name, kpa in report["pressures_kpa"].items()]
     rows.append(("Valves on", ", ".join(report["valves_on"]) or "none"))
-    alarms = [f"{a['name']}, {a['source']}: {a['cause']}" for a in report["alarms"]]
+    alarms = [alarm_line(alarm) for alarm in report["alarms"]]
     rows += [("ALARM", alarm) for alarm in alarms] or [("Alarms", "none")]
     return [f"{label[0].upper() + label[1:]:<13}{value}" for label, value in rows]
+
+
+def alarm_line(alarm: "Report") -> str:
+    notes = [alarm["severity"]] + ([] if alarm["present"] else ["over"])
+    notes += ["acknowledged"] if alarm["acknowledged"] else []
+    return f"{alarm['name']}, {alarm['source']}: {alarm['cause']} ({', '.join(notes)})"
+
+
+def clock_text(report: "Report") -> str:
+    return f"{report['time']}{'' if report['clock_set'] else ', NOT SET'}"
 
 
 def _significant(value: Decimal) -> str:

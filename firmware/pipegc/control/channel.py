@@ -1,12 +1,11 @@
 """One detector, from its converter to its peak table."""
 
-import asyncio
-
 from pipegc.chromatogram.blank import Blank
 from pipegc.chromatogram.integrator import integrate_in_slices
 from pipegc.chromatogram.peak import PeakTable
 from pipegc.chromatogram.trace import Trace
 from pipegc.control.acquisition import Recorder, Ring
+from pipegc.control.turns import finish
 from pipegc.errors import HardwareError
 from pipegc.hardware.adc_ranges import RAIL, period_us
 from pipegc.hardware.ads1220 import Ads1220
@@ -62,13 +61,5 @@ class Channel:
 
     async def integrate(self, method: DetectorMethod, blank: Blank | None) -> PeakTable:
         if blank:
-            for _ in blank.subtract_from(self.trace):
-                await asyncio.sleep_ms(0)
-        slices = integrate_in_slices(self.trace, method.integration)
-        while True:
-            try:
-                next(slices)
-            except StopIteration as stop:
-                table: PeakTable = stop.value
-                return table
-            await asyncio.sleep_ms(0)
+            await finish(blank.subtract_from(self.trace))
+        return await finish(integrate_in_slices(self.trace, method.integration))

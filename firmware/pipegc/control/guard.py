@@ -48,10 +48,9 @@ class Guard:
                 self._heater.permit()
 
     def reset(self) -> None:
-        if self.tripped:
-            self.tripped = False
-            self._bad_readings = self._driven_s = 0
-            self._alarms.set(HEATER_TRIPPED, self._zone, None)
+        self.tripped = False
+        self._bad_readings = self._driven_s = 0
+        self._alarms.set(HEATER_TRIPPED, self._zone, None)
 
     def _check(self) -> str | None:
         try:

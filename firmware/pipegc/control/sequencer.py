@@ -4,14 +4,9 @@ import asyncio
 import gc
 from time import ticks_ms
 
-from pipegc.analyzer import Analyzer
 from pipegc.chromatogram.blank import Blank
 from pipegc.chromatogram.identify import Identifier
-from pipegc.control.channel import Channel
-from pipegc.control.clock import Clock
-from pipegc.control.oven import Oven
 from pipegc.fixed import Decimal
-from pipegc.hardware.board import Board
 from pipegc.health import flags as flag
 from pipegc.health.alarms import DETECTOR_FAULT
 from pipegc.methods.method import Method
@@ -20,29 +15,26 @@ from pipegc.run import Run
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Awaitable, Callable
+
+    from pipegc.control.instrument import Instrument
+    from pipegc.keeper import Keeper
 
 _WATCH_MS = 500
 _OPENING_MS = 900  # for a stream valve to act and the pressure to come up
 _LATE_MS = 150  # a valve later than this has moved the cut
+_CATCH_UP_MS = 3000  # a cycle that starts no later than this does not move the next
 
 
 class Sequencer:
-    def __init__(
-        self,
-        method: Method,
-        analyzer: Analyzer,
-        board: Board,
-        channels: dict[str, Channel],
-        ovens: dict[str, Oven],
-        clock: Clock,
-    ) -> None:
+    def __init__(self, method: Method, instrument: "Instrument") -> None:
         self._method = method
-        self._analyzer = analyzer
-        self._board = board
-        self._channels = channels
-        self._ovens = ovens
-        self._clock = clock
+        self._analyzer = instrument.analyzer
+        self._board = instrument.board
+        self._channels = instrument.channels
+        self._ovens = instrument.ovens
+        self._clock = instrument.clock
+        self._calendar = instrument.calendar
         self._identifiers = {
             name: Identifier(part.windows, part.max_drift_per_mille)
             for name, part in method.detectors.items()
@@ -51,23 +43,25 @@ class Sequencer:
         self._purged_ms = 0  # when the flowing stream will have purged the loop
         self._starved: tuple[int, int] | None = None  # when its pressure was last low, and how low
 
-    async def run(self, between_runs: "Callable[[], bool]") -> None:
+    async def run(self, keeper: "Keeper", between_runs: "Callable[[], Awaitable[bool]]") -> None:
         """`between_runs` is called when a flash write would harm nothing. False holds the cycle."""
         self._flowing = None
-        sampling = self._method.sampling
         # The columns may still hold the sample of a run that was cut short.
         shut_off_ms = self._clock.now_ms() + self._method.flush_ms
         while True:
-            stream = self._choose_stream() if between_runs() else None
+            stream = self._choose_stream() if await between_runs() else None
             self._check_flow()
             now_ms = self._clock.now_ms()
             wait_ms = max(shut_off_ms, self._purged_ms) - now_ms
+            if not stream or wait_ms > _CATCH_UP_MS:
+                await keeper.keep_traces()
             if not stream or wait_ms > 0:
                 await asyncio.sleep_ms(min(wait_ms, _WATCH_MS) if stream else _WATCH_MS)
                 continue
-            if now_ms - shut_off_ms > _LATE_MS:  # else keep the beat, so that no error adds up
+            if now_ms - shut_off_ms > _CATCH_UP_MS:  # else keep the beat, so that no error adds up
                 shut_off_ms = now_ms
-            await self._cycle(stream, shut_off_ms + sampling.settle_ms)
+            inject_ms = max(shut_off_ms, now_ms - _LATE_MS) + self._method.sampling.settle_ms
+            await self._cycle(stream, inject_ms, keeper)
             shut_off_ms += self._method.cycle_ms - self._method.run_ms + stream.run_ms
 
     def _choose_stream(self) -> Stream | None:
@@ -93,21 +87,31 @@ class Sequencer:
             self._purged_ms = self._clock.now_ms() + self._method.sampling.purge_ms
         self._flowing, self._starved = stream, None
 
-    async def _cycle(self, stream: Stream, inject_ms: int) -> None:
+    async def _cycle(self, stream: Stream, inject_ms: int, keeper: "Keeper") -> None:
         method, analyzer = self._method, self._analyzer
         run = analyzer.current = Run(method, stream, inject_ms)
         analyzer.state = "analysing" if stream.number else "calibrating"
         self._read_pressures(run)
         self._board.solenoids.set(method.sampling.shutoff_valve, True)
+        await keeper.keep_traces()  # the last run's, while this one's sample settles
         for name in stream.detectors:
             self._channels[name].prepare(method.detectors[name])
         gc.collect()  # now, so that it does not fall on a valve event
         await self._clock.sleep_until(inject_ms)
         run.injected_ms = self._clock.now_ms()
+        run.time_s = self._calendar.at(run.injected_ms)
+        if not self._calendar.is_set:
+            run.flags.add(flag.CLOCK_UNSET, "its time counts from the restart")
 
         await self._elute(run)
         await self._integrate(run)
-        analyzer.conclude(run, self._clock.now_ms())
+        analysis = analyzer.conclude(run, self._clock.now_ms())
+        traces = {
+            name: (self._channels[name].trace, list(self._identifiers[name].tracked_us))
+            for name in stream.detectors
+        }
+        await keeper.keep_run(run, analysis, traces)  # so that nothing published can be lost
+        analyzer.publish(run, analysis)
         if not run.flags.reasons_invalid and stream.role != BLANK:
             for name, table in run.tables.items():
                 self._identifiers[name].follow(table.peaks)
@@ -201,6 +205,7 @@ class Sequencer:
         measured = self._analyzer.measured_in(run)
         for name in run.stream.detectors:
             channel, detector = self._channels[name], self._method.detectors[name]
+            await asyncio.sleep_ms(0)
             channel.verify()
             self._analyzer.alarms.set(DETECTOR_FAULT, name, channel.fault)
             if channel.fault:
@@ -210,4 +215,4 @@ class Sequencer:
             table = await channel.integrate(detector, self._analyzer.blanks_for(run).get(name))
             run.add_table(name, table, self._identifiers[name], measured)
             if run.stream.role == BLANK:
-                run.baselines[name] = Blank(channel.trace)
+                run.baselines[name] = Blank.of(channel.trace)

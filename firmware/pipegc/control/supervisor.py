@@ -17,10 +17,16 @@ class Supervisor:
     def start(self, name: str, job: "Callable[[], Awaitable[None]]") -> None:
         self._tasks[name] = asyncio.create_task(self._watch(name, job))
 
+    def has(self, name: str) -> bool:
+        return name in self._tasks
+
+    def cancel(self, name: str) -> None:
+        if name in self._tasks:
+            self._tasks.pop(name).cancel()
+
     def cancel_all(self) -> None:
-        for task in self._tasks.values():
-            task.cancel()
-        self._tasks = {}
+        for name in sorted(self._tasks):
+            self.cancel(name)
 
     async def _watch(self, name: str, job: "Callable[[], Awaitable[None]]") -> None:
         try:

@@ -1,13 +1,19 @@
 """Builds the drivers that a board file describes."""
 
-from machine import ADC, PWM, SPI, Pin, Timer
+from time import sleep_us
 
+from machine import ADC, I2C, PWM, SPI, UART, Pin, Timer
+
+from pipegc.hardware.ad5420 import Ad5420
 from pipegc.hardware.ads1220 import Ads1220
+from pipegc.hardware.ds3231 import Ds3231
 from pipegc.hardware.heater import TICK_MS, Cutout, Heater
 from pipegc.hardware.max31865 import Max31865
+from pipegc.hardware.relay import AlarmRelay
+from pipegc.hardware.rs485 import Rs485
 from pipegc.hardware.solenoids import Solenoids
 from pipegc.hardware.transmitter import Transmitter
-from pipegc.hardware.wiring import Bus, TransmitterWiring, Wiring
+from pipegc.hardware.wiring import Bus, ClockWiring, Rs485Wiring, TransmitterWiring, Wiring
 
 _SPI_HZ = 1_000_000
 _HEATER_PWM_HZ = 10  # the slowest that the chip makes, to spare the solid-state relay
@@ -21,6 +27,15 @@ def force_safe(wiring: Wiring) -> None:
         if zone.cooler is not None:
             _output(zone.cooler, 0)
     _output(wiring.enable, 1)
+    if wiring.relay is not None:
+        _output(wiring.relay, 0)
+    if wiring.rs485 and wiring.rs485.direction is not None:
+        _output(wiring.rs485.direction, 0)
+
+
+def is_sealed(wiring: Wiring) -> bool:
+    """The switch grounds its pin to unseal, so that a cut wire seals."""
+    return wiring.seal is not None and bool(Pin(wiring.seal, Pin.IN, Pin.PULL_UP)())
 
 
 class Board:
@@ -63,10 +78,25 @@ class Board:
         )
         self.pressures = {name: _transmitter(part) for name, part in wiring.pressures.items()}
         self.supply = _transmitter(wiring.supply) if wiring.supply else None
+        clock, latch = wiring.clock, wiring.analog_latch
+        self.clock_chip = Ds3231(lambda: _free_i2c(clock)) if clock else None
+        self.rs485 = _rs485(wiring.rs485) if wiring.rs485 else None
+        self.analog = None if latch is None else Ad5420(shared_bus, _output(latch, 0))
+        self.relay = None if wiring.relay is None else AlarmRelay(_output(wiring.relay, 0))
         self._leased = tuple(self.heaters.values())
         self._timer = Timer(
             -1, mode=Timer.PERIODIC, period=TICK_MS, callback=self._on_tick, hard=True
         )
+
+    @property
+    def sealed(self) -> bool:
+        return is_sealed(self.wiring)
+
+    def signal_failure(self) -> None:
+        if self.relay:
+            self.relay.hold(False)
+        if self.analog:
+            self.analog.drive(self.analog.fault_ua)
 
     def make_safe(self) -> None:
         for heater in self._leased:
@@ -78,6 +108,8 @@ class Board:
     def _on_tick(self, _timer: object) -> None:
         for heater in self._leased:
             heater.tick()
+        if self.relay:
+            self.relay.tick()
 
 
 def _output(pin: int, level: int) -> Pin:
@@ -90,6 +122,21 @@ def _pwm(pin: int) -> PWM:
 
 def _transmitter(part: TransmitterWiring) -> Transmitter:
     return Transmitter(ADC(Pin(part.pin)), part.zero, part.full_scale)
+
+
+def _rs485(part: Rs485Wiring) -> Rs485:
+    uart = UART(part.number, tx=Pin(part.tx), rx=Pin(part.rx, Pin.IN, Pin.PULL_UP))
+    return Rs485(uart, None if part.direction is None else _output(part.direction, 0), Timer(-1))
+
+
+def _free_i2c(part: ClockWiring) -> I2C:
+    """A chip that was being read at a reset holds SDA low until the byte has been clocked out."""
+    sda, scl = Pin(part.sda, Pin.IN, Pin.PULL_UP), Pin(part.scl, Pin.OPEN_DRAIN, value=1)
+    for edge in range(18):
+        if edge % 2 or not sda():
+            scl(edge % 2)
+            sleep_us(5)
+    return I2C(part.number, sda=sda, scl=scl, freq=100_000)
 
 
 def _spi(bus: Bus, polarity: int) -> SPI:

@@ -5,6 +5,7 @@ from pipegc.config import Section, listed
 # module: (usable GPIO, those of them with an analog input)
 MODULES = {
     "pico2": (tuple(range(23)) + (26, 27, 28), (26, 27, 28)),
+    "pico2w": (tuple(range(23)) + (26, 27, 28), (26, 27, 28)),
     "weact_rp2350b": (tuple([p for p in range(1, 48) if p not in (23, 25)]), tuple(range(40, 48))),
 }
 _SPI_ROLES = {"miso": 0, "sck": 2, "mosi": 3}
@@ -40,12 +41,21 @@ class PinClaims:
         return pin
 
     def spi(self, section: Section, role: str, bus: int) -> int:
-        pin = self.digital(section, role)
         able = [p for p in self._usable if (p >> 3) & 1 == bus and p % 4 == _SPI_ROLES[role]]
+        return self._among(section, role, f"SPI {bus}", able)
+
+    def uart(self, section: Section, role: str, bus: int) -> int:
+        able = [p for p in self._usable if (p + 4 >> 3) & 1 == bus and p % 4 == (role == "rx")]
+        return self._among(section, role, f"UART {bus}", able)
+
+    def i2c(self, section: Section, role: str, bus: int) -> int:
+        able = [p for p in self._usable if (p >> 1) & 1 == bus and p % 2 == (role == "scl")]
+        return self._among(section, role, f"I2C {bus}", able)
+
+    def _among(self, section: Section, role: str, bus: str, able: list[int]) -> int:
+        pin = self.digital(section, role)
         if pin not in able:
-            raise section.error(
-                role, f"GPIO {pin} cannot be {role} of SPI {bus}; {listed(able)} can"
-            )
+            raise section.error(role, f"GPIO {pin} cannot be {role} of {bus}; {listed(able)} can")
         return pin
 
     def pwm(self, section: Section, key: str) -> int:

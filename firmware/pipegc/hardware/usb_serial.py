@@ -1,5 +1,6 @@
 """The USB serial port, without ever blocking."""
 
+import asyncio
 import select
 import sys
 
@@ -17,20 +18,22 @@ class UsbSerial:
         self._input.register(sys.stdin, select.POLLIN)
         self._output = select.poll()
         self._output.register(sys.stdout, select.POLLOUT)
+        self._stream = asyncio.StreamReader(sys.stdin.buffer)
 
-    def read(self) -> bytes:
-        received = b""
-        while len(received) < _MOST_PER_CALL and self._input.poll(0):
+    async def read(self) -> bytes:
+        """Waits for the first byte."""
+        received: bytes = await self._stream.read(1)
+        while 0 < len(received) < _MOST_PER_CALL and self._input.poll(0):
             byte = sys.stdin.buffer.read(1)
             if not byte:
                 break
             received += byte
         return received
 
-    def write(self, data: bytes) -> int:
+    def write(self, data: bytes, start: int) -> int:
         """Returns how many bytes were taken."""
-        sent = 0
-        while sent < min(len(data), _MOST_PER_CALL) and self._output.poll(0):
-            sys.stdout.buffer.write(data[sent : sent + 1])
-            sent += 1
-        return sent
+        at, end = start, min(len(data), start + _MOST_PER_CALL)
+        while at < end and self._output.poll(0):
+            sys.stdout.buffer.write(data[at : at + 1])
+            at += 1
+        return at - start

@@ -47,12 +47,29 @@ class TransmitterWiring:
             raise section.error(unit + "_at_full_scale", f"must be above {unit}_at_zero")
 
 
+class ClockWiring:
+    def __init__(self, section: Section, pins: PinClaims) -> None:
+        section.choice("chip", ("ds3231",))
+        self.number = section.integer("i2c", 0, 1)
+        self.sda = pins.i2c(section, "sda", self.number)
+        self.scl = pins.i2c(section, "scl", self.number)
+
+
+class Rs485Wiring:
+    def __init__(self, section: Section, pins: PinClaims) -> None:
+        self.number = section.integer("uart", 0, 1)
+        self.tx = pins.uart(section, "tx", self.number)
+        self.rx = pins.uart(section, "rx", self.number)
+        self.direction = pins.digital(section, "direction") if section.has("direction") else None
+
+
 class Wiring:
     def __init__(self, text: str) -> None:
         root = Section.parse(text, FORMAT)
         self.name = root.text("name")
         self.mains_hz = root.choice("mains_hz", (50, 60))
-        pins = PinClaims(root.choice("module", sorted(MODULES)))
+        self.module = root.choice("module", sorted(MODULES))
+        pins = PinClaims(self.module)
 
         self.detector_bus = Bus(root.section("detector_bus"), pins)
         self.shared_bus = Bus(root.section("shared_bus"), pins)
@@ -89,4 +106,17 @@ class Wiring:
         self.supply = None
         if root.has("supply"):
             self.supply = TransmitterWiring(root.section("supply"), pins, "percent")
+        self._read_station_side(root, pins)
         root.finish()
+
+    def _read_station_side(self, root: Section, pins: PinClaims) -> None:
+        self.clock = ClockWiring(root.section("clock"), pins) if root.has("clock") else None
+        self.rs485 = Rs485Wiring(root.section("rs485"), pins) if root.has("rs485") else None
+        self.analog_latch = None
+        if root.has("analog_output"):
+            analog = root.section("analog_output")
+            analog.choice("chip", ("ad5420",))
+            self.analog_latch = pins.digital(analog, "latch")
+        self.relay = pins.digital(root, "alarm_relay") if root.has("alarm_relay") else None
+        self.seal = pins.digital(root, "seal") if root.has("seal") else None
+        self.has_wifi = root.flag("wifi", False)

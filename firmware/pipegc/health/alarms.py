@@ -1,39 +1,112 @@
-"""What is wrong with the analyzer now."""
+"""What is wrong with the analyzer now, and what was and has not been acknowledged."""
 
 from pipegc.jsontext import record
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
 TASK_FAILED = "task-failed"
-SETTINGS_REFUSED = "settings-refused"
 HEATER_TRIPPED = "heater-tripped"
 DETECTOR_FAULT = "detector-fault"
-CALIBRATION_FAILED = "calibration-failed"
 RESULT_INVALID = "result-invalid"
+RESULT_STALE = "result-stale"
+SETTINGS_REFUSED = "settings-refused"
+CALIBRATION_FAILED = "calibration-failed"
+STORAGE_FAULT = "storage-fault"
+RECORDS_DAMAGED = "records-damaged"
+CLOCK_UNSET = "clock-unset"
+OUTPUT_FAULT = "output-fault"
+NETWORK_DOWN = "network-down"
+NO_COMPONENT_CODE = "no-component-code"
+LIMITS = ("limit-low-low", "limit-low", "limit-high", "limit-high-high")
+
+FAILURES = (TASK_FAILED, HEATER_TRIPPED, DETECTOR_FAULT, RESULT_INVALID, RESULT_STALE)
+# Each one's place is its bit over Modbus, so new ones go last.
+NUMBERED = (
+    FAILURES
+    + (SETTINGS_REFUSED, CALIBRATION_FAILED, STORAGE_FAULT, RECORDS_DAMAGED, CLOCK_UNSET)
+    + (OUTPUT_FAULT, NETWORK_DOWN, NO_COMPONENT_CODE)
+    + LIMITS
+)
+LATCHING = (RECORDS_DAMAGED,)
+FAILURE, WARNING = "failure", "warning"
+
+
+class Alarm:
+    def __init__(self, name: str, source: str, cause: str) -> None:
+        self.name = name
+        self.source = source  # a task, a file, a zone, a stream
+        self.cause = cause
+        self.present = True  # else it stands only because it latches
+        self.acknowledged = False
+        self.value = 0.0  # that passed a limit
 
 
 class Alarms:
-    """Each alarm stands for a source (a task, a file, a zone, a stream) until it is cleared."""
-
     def __init__(self) -> None:
-        self._causes: dict[str, tuple[str, str, str]] = record()
+        self.failures: tuple[str, ...] = FAILURES
+        self.latching: tuple[str, ...] = LATCHING
+        self.on_change: Callable[[Alarm], None] = lambda _alarm: None
+        self._alarms: dict[str, Alarm] = record()
 
-    def set(self, name: str, source: str, cause: str | None) -> None:
+    def set(self, name: str, source: str, cause: str | None, value: float = 0.0) -> None:
         """Raise the alarm, or clear it if there is no cause."""
         key = f"{name} {source}"
-        if cause:
-            self._causes[key] = (name, source, cause)
-        elif key in self._causes:
-            del self._causes[key]
+        alarm = self._alarms.get(key)
+        changed = bool(cause) != bool(alarm and alarm.present)
+        if cause and changed:
+            alarm = self._alarms[key] = Alarm(name, source, cause)
+        if not alarm:
+            return
+        alarm.cause, alarm.present, alarm.value = cause or alarm.cause, bool(cause), value
+        if not cause and (alarm.acknowledged or name not in self.latching):
+            del self._alarms[key]
+        if changed:
+            self.on_change(alarm)
+
+    def latch(self, name: str, source: str, cause: str) -> None:
+        """One that was left unacknowledged before a restart."""
+        if f"{name} {source}" not in self._alarms:
+            alarm = self._alarms[f"{name} {source}"] = Alarm(name, source, cause)
+            alarm.present = False
+
+    def acknowledge(self) -> list[Alarm]:
+        """Returns those that were waiting for it."""
+        waiting = [alarm for alarm in self.standing if not alarm.acknowledged]
+        for alarm in waiting:
+            alarm.acknowledged = True
+            if not alarm.present:
+                self.set(alarm.name, alarm.source, None)
+        return waiting
 
     def cause(self, name: str, source: str) -> str | None:
-        alarm = self._causes.get(f"{name} {source}")
-        return alarm[2] if alarm else None
+        alarm = self._alarms.get(f"{name} {source}")
+        return alarm.cause if alarm and alarm.present else None
 
     def clear(self, name: str) -> None:
-        for other, source, _ in self.active:
-            if other == name:
-                self.set(name, source, None)
+        for alarm in self.standing:
+            if alarm.name == name:
+                self.set(name, alarm.source, None)
+
+    def severity(self, name: str) -> str:
+        return FAILURE if name in self.failures else WARNING
+
+    def failed(self, stream: int | None = None) -> list[str]:
+        """The failures' names: all of them, or those that bear on one stream."""
+        ours = "stream" if stream is None else stream_source(stream)
+        return [
+            alarm.name
+            for alarm in self._alarms.values()
+            if alarm.name in self.failures
+            and (alarm.source.startswith(ours) or not alarm.source.startswith("stream "))
+        ]
 
     @property
-    def active(self) -> list[tuple[str, str, str]]:
-        """(name, source, cause), oldest first."""
-        return list(self._causes.values())
+    def standing(self) -> list[Alarm]:
+        """Oldest first."""
+        return list(self._alarms.values())
+
+
+def stream_source(stream: int) -> str:
+    return f"stream {stream}"

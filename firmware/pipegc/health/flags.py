@@ -40,6 +40,7 @@ OXYGEN_NOT_AIR = "oxygen-not-air"
 BORROWED_CONSTANTS = "borrowed-constants"
 NO_LINE_PROPERTIES = "no-line-properties"
 PARTIAL_PRESSURE = "partial-pressure"
+CLOCK_UNSET = "clock-unset"
 
 # Without these there are no numbers at all, so no site may call them warnings.
 FATAL = (NO_CALIBRATION, NO_PEAKS, NO_PROPERTIES)
@@ -80,7 +81,10 @@ WARNINGS = (
     BORROWED_CONSTANTS,
     NO_LINE_PROPERTIES,
     PARTIAL_PRESSURE,
+    CLOCK_UNSET,
 )
+# Each one's place is its bit in the archive and over Modbus, so it can never change.
+NUMBERED = INVALID + WARNINGS
 
 _MOST_DETAILS = 6
 

@@ -37,6 +37,7 @@ class Method:
         self._wiring = wiring
         self._sample_valves: list[str] = []
         self.name = root.text("name")
+        self.checksum = ""  # of its file
         self.recipe = Recipe(STANDARDS[root.choice("standard", sorted(STANDARDS))])
         self.cycle_ms = root.number("cycle_s", 3, "10", "7200")
         self.run_ms = root.number("run_s", 3, "5", seconds(min(self.cycle_ms, 3_600_000)))

@@ -14,6 +14,8 @@ WITH_OXYGEN = "with-oxygen"  # ISO 6974 section 8: over 0.02 mol % of it
 FAR_FROM_STANDARD = "far-from-standard"  # GPA 2261 2.1.2: by over 20 %
 USES = (ALWAYS, NEVER, WITH_OXYGEN, FAR_FROM_STANDARD)
 
+AREA_STEP = 1000  # counts x microseconds: far below any noise, and it saves the archive a tenth
+
 
 class Reading:
     """A peak. Sizes are in any unit, so long as the calibration's are in the same."""

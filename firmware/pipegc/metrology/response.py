@@ -16,6 +16,7 @@ class Curve:
     def __init__(self, levels: "list[Response]", order: int) -> None:
         """Least squares on the levels' response factors."""
         self.levels = levels
+        self.order = order
         sizes, amounts = [level.size for level in levels], [level.amount_ppb for level in levels]
         self.largest = max(sizes)
         self._sizes = _widened(sizes)

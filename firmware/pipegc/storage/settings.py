@@ -16,21 +16,45 @@ if TYPE_CHECKING:
 BOARD = "board.json"
 METHOD = "method.json"
 CERTIFICATE = CERTIFICATE_FILE
+SITE = "site.json"
+MAP = "modbus.json"
+OPTIONAL = (SITE, MAP)  # no file, or an empty one, means the defaults
 ACCEPTED = ".accepted"
+_NO_SUCH_FILE = 2
 
 
 def read(name: str) -> str:
     try:
         with open(name, "rb") as file:
-            data: bytes = file.read(MAX_FILE_BYTES + 1)
-    except OSError:
+            _check_size(file.seek(0, 2))
+            file.seek(0)
+            data: bytes = file.read()
+    except OSError as error:
+        if error.args[0] == _NO_SUCH_FILE and name.replace(ACCEPTED, "") in OPTIONAL:
+            return ""
         raise InputError("is missing or cannot be read") from None
-    if len(data) > MAX_FILE_BYTES:
-        raise InputError(f"larger than {MAX_FILE_BYTES} bytes")
     try:
         return data.decode()
     except UnicodeError:
         raise InputError("is not UTF-8 text") from None
+
+
+def within_size(text: str) -> str:
+    _check_size(len(text.encode()))
+    return text
+
+
+def _check_size(size: int) -> None:
+    if size > MAX_FILE_BYTES:
+        raise InputError(f"larger than {MAX_FILE_BYTES} bytes")
+
+
+def accepted(name: str) -> str:
+    """Empty if there is none."""
+    try:
+        return read(name + ACCEPTED)
+    except InputError:
+        return ""
 
 
 def load(name: str, parse: "Callable[[str], Parsed]") -> "tuple[Parsed | None, str, str | None]":
@@ -45,13 +69,8 @@ def load(name: str, parse: "Callable[[str], Parsed]") -> "tuple[Parsed | None, s
     return None, "", refusal
 
 
-def accept(name: str, text: str) -> None:
-    """Writes to flash, which stops every interrupt: never during a run."""
-    try:
-        if read(name + ACCEPTED) == text:
-            return
-    except InputError:
-        pass
-    with open(name + ".new", "wb") as file:
+def write(name: str, text: str) -> None:
+    """This stops every interrupt: never during a run."""
+    with open("settings.new", "wb") as file:
         file.write(text.encode())
-    os.rename(name + ".new", name + ACCEPTED)  # atomic, so a power cut leaves one or the other
+    os.rename("settings.new", name)  # atomic, so a power cut leaves one or the other

@@ -119,6 +119,7 @@ class Plant:
             return
         self._advance_gas()
         self.valves[valve] = on
+        self._timeline.woken = True
         for name, train in self._trains:
             self.backgrounds[name].valve_moved(self._timeline.now_s, valve, on)
             train.separator.switch(valve, on)

@@ -41,7 +41,9 @@ def run_method(choices: Choices, runs: int) -> Recovery:
             if probe.stalled:
                 raise RuntimeError(probe.stalled)
         reports = [station.with_truth(result) for result in probe.results]
-        points = max(len(channel.trace.counts) for channel in probe.app.channels.values())
+        points = max(
+            len(channel.trace.counts) for channel in probe.app.instrument.channels.values()
+        )
     return Recovery(
         reports,
         max(map(worst_component, reports)),

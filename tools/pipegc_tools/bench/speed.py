@@ -35,7 +35,7 @@ def measure(cycles: int) -> tuple[float, float]:
             simulation.run(86400, lambda: results)
             cycles_s.append(time.perf_counter() - began)
             results.pop()
-        trace = simulation.probe.app.channels["tcd"].trace
+        trace = simulation.probe.app.instrument.channels["tcd"].trace
     with TemporaryDirectory(prefix="pipegc-") as scratch:
         path = Path(scratch, "trace.json")
         path.write_text(json.dumps([list(trace.counts[: trace.length]), trace.period_ns]))

@@ -3,14 +3,19 @@
 from statistics import median, pstdev
 from typing import Annotated
 
+import numpy as np
 import typer
 
+from pipegc_sim.pollers import POLLERS
 from pipegc_tools.bench import analyzer as campaigns
 from pipegc_tools.bench import shapes as traces
 from pipegc_tools.bench import speed as timings
+from pipegc_tools.bench import turns as holds
 from pipegc_tools.bench.coverage import run_trials
 from pipegc_tools.bench.linearity import METHANE_PERCENTS, run_overloaded
 from pipegc_tools.bench.methods import heating_value_error_percent, run_method
+from pipegc_tools.bench.polling import poll_for
+from pipegc_tools.output import DONE, NOT_VALID
 from pipegc_tools.presets import PRESETS
 from pipegc_tools.station import Choices
 
@@ -104,3 +109,61 @@ def speed(runs: Runs = 10) -> None:
     point_us, cycle_s = timings.measure(runs)
     print(f"Integration on the Unix port: {point_us:.2f} us a point")
     print(f"A simulated 4-minute cycle on CPython: {cycle_s:.2f} s")
+
+
+@app.command()
+def turns(runs: Runs = 30) -> None:
+    """How long each turn of the scheduler takes on the Unix port, under constant polling."""
+    found = holds.measure(runs)
+    print("turns, ms            count  median  99.9 %  longest  under 0.3")
+    for name, times_us in (
+        ("while integrating", found.integrating_us),
+        ("others", found.others_us),
+    ):
+        middle, high, longest = np.percentile(times_us, [50, 99.9, 100]) / 1000
+        quick = np.mean(times_us < 300)
+        print(
+            f"{name:<18}{len(times_us):>8}{middle:>8.3f}{high:>8.3f}{longest:>9.2f}{quick:>11.3%}"
+        )
+    print(f"{found.requests} requests, {found.unanswered} unanswered.", end=" ")
+    print(f"{found.lost_samples} detector samples lost.")
+
+
+@app.command()
+def pollers(hours: Annotated[float, typer.Option(min=1)] = 24, seed: int = 1) -> int:
+    """Four scripted flow computers on one analyzer, each in turn on RS-485 and the rest on TCP."""
+    print("Simulated.   poller       port      due  missed  twice  mixed")
+    faults = 0
+    for turn, on_rs485 in enumerate(POLLERS):
+        for name, tally in poll_for(hours, on_rs485, seed + turn).items():
+            port = "RS-485" if name == on_rs485 else "TCP"
+            counts = f"{tally.due:>7}{tally.missed:>8}{tally.twice:>7}{tally.mixed:>7}"
+            print(f"seed {seed + turn:<8}{name:<13}{port:<6}{counts}", flush=True)
+            faults += tally.missed + tally.twice + tally.mixed
+    return NOT_VALID if faults else DONE
+
+
+@app.command()
+def fuzz(frames: Annotated[int, typer.Option(min=1)] = 1_000_000, seed: int = 1) -> int:
+    """Random and mutated Modbus frames, with each reply checked against a model."""
+    from pipegc_tools.bench.fuzz import fuzz as try_frames
+
+    found = try_frames(frames, seed)
+    print(f"{found.frames} frames, {found.replies} replies, {len(found.faults)} faults.", end=" ")
+    print(f"The slowest took {found.slowest_ms:.1f} ms on CPython.", *found.faults[:10], sep="\n")
+    return NOT_VALID if found.faults else DONE
+
+
+@app.command()
+def wear(
+    days: Annotated[int, typer.Option(min=1, help="Counted once the flash is full.")] = 200,
+    streams: Annotated[int, typer.Option(min=1, max=4)] = 1,
+    board: str = "pico2",
+) -> None:
+    """The days of analyses that the flash holds, and its life from counted erases."""
+    from pipegc_tools.bench.wear import ENDURANCE, measure
+
+    found = measure(days, streams, board)
+    print(f"On LittleFS it held {found.days_kept:.1f} days of analyses or more.")
+    print(f"{found.erases_per_day:.0f} erases a day; worst block {found.worst_block_per_day:.1f}.")
+    print(f"At that rate it reaches {ENDURANCE} in {found.years:.0f} years.")

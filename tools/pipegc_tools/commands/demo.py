@@ -34,7 +34,7 @@ def demo(
             for name, x in report["composition"].items()
         )
         print(f"\nEvery component is within {worst:.3f} mol % of the simulated gas.")
-        _draw(picture, simulation.probe.app.channels["tcd"].trace, station, report)
+        _draw(picture, simulation.probe.app.instrument.channels["tcd"].trace, station, report)
     print(f"The chromatogram is in {picture}.")
     return DONE if report["valid"] else NOT_VALID
 
@@ -56,7 +56,7 @@ def _follow(simulation: Simulation, station: Station) -> None:
             if probe.stalled:
                 raise RuntimeError(probe.stalled)
             app, note = probe.app, f"{timeline.now_s / 60:.0f} simulated min"
-            oven_c = app.ovens["oven"].temperature_c
+            oven_c = app.instrument.ovens["oven"].temperature_c
             if app.analyzer.state == "warming" and oven_c:
                 progress.update(
                     warming, completed=oven_c - ambient_c, note=f"{oven_c:.1f} C, {note}"

@@ -16,7 +16,7 @@ from pipegc_tools.files.gases import read_gas
 from pipegc_tools.interpreters import StalledError, on_cpython, on_micropython
 from pipegc_tools.output import DONE, JsonOption, Report, complain, show
 from pipegc_tools.replay import Replay
-from pipegc_tools.serve import console_device, serve
+from pipegc_tools.serve import open_ports, serve
 from pipegc_tools.station import Choices, read_stream_gas, set_up
 
 Option = typer.Option
@@ -37,6 +37,8 @@ def sim(
         str | None, Option(help="A board's name or file; the method's usual one if none.")
     ] = None,
     plant: Annotated[str | None, Option(help=f"The columns: {', '.join(ARRANGEMENTS)}.")] = None,
+    site: Annotated[Path | None, Option(help="A site.json: Modbus, limits, outputs.")] = None,
+    sealed: Annotated[bool, Option(help="Seal the analyzer.")] = False,
     runs: Annotated[
         int | None, Option(min=1, help="Sample runs; one if none, or no end with --serve.")
     ] = None,
@@ -56,7 +58,7 @@ def sim(
     ] = "cpython",
     state: Annotated[Path | None, Option(help="A folder to keep as the board's flash.")] = None,
     served: Annotated[
-        bool, Option("--serve", help="Put the console on a pseudo-terminal.")
+        bool, Option("--serve", help="Open the console and Modbus to other programs.")
     ] = False,
     speed: Annotated[
         float, Option(min=0.1, help="With --serve: simulated seconds per second.")
@@ -80,6 +82,9 @@ def sim(
         method=method,
         method_text=recorded.method_text() if recorded and not method else None,
         board=board,
+        site=site,
+        served=served,
+        sealed=sealed,
         state=state,
         seed=seed,
         ambient_c=ambient,
@@ -89,17 +94,21 @@ def sim(
         if recorded:
             station.scenario.replay = recorded.detector_signal()
         if served:
-            with console_device() as (console, device):
-                show(
-                    {"console": device},
-                    [f"The console is on {device}. Ctrl-C here stops it."],
-                    as_json,
-                )
-                _show_results(islice(serve(station, console, speed), runs), recorded, as_json)
+            with open_ports(station) as ports:
+                show(ports.addresses, _address_lines(ports.addresses), as_json)
+                _show_results(islice(serve(station, ports, speed), runs), recorded, as_json)
         else:
             run = on_cpython if interpreter == "cpython" else on_micropython
             _show_results(run(station, runs or 1), recorded, as_json)
     return DONE
+
+
+def _address_lines(addresses: Report) -> list[str]:
+    tcp = f"127.0.0.1:{addresses['modbus_tcp']}" if addresses["modbus_tcp"] else "off"
+    return [
+        f"Console on {addresses['console']}; Modbus unit {addresses['unit']}:"
+        f" RTU and ASCII on {addresses['modbus_rtu']}, TCP {tcp}. Ctrl-C here stops it."
+    ]
 
 
 def _fault(given: str) -> tuple[str, int]:

@@ -1,0 +1,84 @@
+"""Commands that show the records, check them, and hand their files to the host's tools."""
+
+import asyncio
+import os
+from binascii import b2a_base64
+
+from pipegc.comms import record_reports
+from pipegc.comms.commands import Session, no_more
+from pipegc.control.turns import finish
+from pipegc.errors import InputError
+from pipegc.jsontext import record
+from pipegc.storage import records
+from pipegc.storage.accounts import ENGINEER
+from pipegc.storage.inspection import inspect
+from pipegc.storage.journal import FOLDER
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pipegc.comms.commands import Answer
+
+_USUAL_COUNT, _MOST_COUNT = 5, 12
+_PIECE_BYTES = 1536
+
+
+async def do_archive(session: Session, arguments: list[str]) -> "Answer":
+    words = [word.lower() for word in arguments]
+    count = int(words.pop()) if words and words[-1].isdigit() else _USUAL_COUNT
+    kind = words[0] if words else records.ANALYSES
+    if len(words) > 1 or kind not in record_reports.KINDS:
+        raise InputError(f"archive takes one of {', '.join(record_reports.KINDS)}, and a count")
+    if not 1 <= count <= _MOST_COUNT:
+        raise InputError(f"the console shows 1 to {_MOST_COUNT}; for more, use pipegc export")
+    journal, found = session.app.logbook.journals[kind], []
+    for number, payload in journal.read(journal.last - count + 1):
+        found += record_reports.reports_of(kind, number, payload)
+        await asyncio.sleep_ms(0)
+    report = record(("first", journal.first), ("last", journal.last), (kind, found))
+    return report, record_reports.lines_of(kind, found)
+
+
+async def do_audit(session: Session, arguments: list[str]) -> "Answer":
+    logbook = session.app.logbook
+    if [word.lower() for word in arguments] == ["key"]:
+        who, journal = session.require(ENGINEER), logbook.journals[records.KEY]
+        key = journal.get(journal.last)
+        if not key:
+            raise InputError("the key cannot be read")
+        logbook.log(who, "audit key", "", "shown")
+        return record(("key", bytes(key).hex())), [bytes(key).hex()]
+    no_more("audit", arguments)
+    count, problems = await finish(inspect(logbook.records, logbook.audit))
+    report = record(("records", count), ("problems", problems))
+    return report, problems or [f"All {count} records are whole, in order and rightly signed."]
+
+
+async def do_files(session: Session, arguments: list[str]) -> "Answer":
+    no_more("files", arguments)
+    journals, sizes = session.app.logbook.journals, record()
+    # Backwards, so that whatever a listed record cites is listed too.
+    for kind, _, _ in reversed(records.KINDS):
+        for first in list(journals[kind].firsts) if kind not in records.SECRET else ():
+            name = journals[kind].name(first)
+            try:
+                sizes[name] = os.stat(f"{FOLDER}/{name}")[6]
+            except OSError:
+                continue
+            await asyncio.sleep_ms(0)
+    return record(("files", sizes)), [f"{name:<24}{size:>8}" for name, size in sizes.items()]
+
+
+async def do_dump(session: Session, arguments: list[str]) -> "Answer":
+    if len(arguments) != 2 or not arguments[1].isdigit() or len(arguments[1]) > 8:
+        raise InputError("type: dump FILE OFFSET")
+    journal = session.app.logbook.journals.get(arguments[0][:-9])
+    names = [journal.name(first) for first in journal.firsts] if journal else []
+    if arguments[0] not in names or arguments[0][:-9] in records.SECRET:
+        raise InputError(f"there is no record file '{arguments[0][:40]}'")
+    try:
+        with open(f"{FOLDER}/{arguments[0]}", "rb") as file:
+            file.seek(int(arguments[1]))
+            text = b2a_base64(file.read(_PIECE_BYTES)).decode().strip()
+    except OSError as error:
+        raise InputError(f"{arguments[0]} cannot be read: error {error}") from None
+    return record(("data", text)), [text]

@@ -1,0 +1,173 @@
+"""Commands that show and edit the settings.
+
+Edits wait for `save`, since half of a new certificate would calibrate as readily as all of it.
+"""
+
+from pipegc import jsontext
+from pipegc.comms.commands import Session, done, no_more
+from pipegc.errors import InputError
+from pipegc.jsontext import record
+from pipegc.site.options import EMPTY
+from pipegc.storage import settings
+from pipegc.storage.accounts import ENGINEER
+from pipegc.storage.changes import HIDDEN, leaves, shown
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from pipegc.comms.commands import Answer
+
+_EDITABLE = (settings.SITE, settings.METHOD, settings.CERTIFICATE, settings.MAP)
+_LINE_LETTERS = 96
+
+
+async def do_get(session: Session, arguments: list[str]) -> "Answer":
+    no_more("get", arguments[1:])
+    place = arguments[0] if arguments else "site"
+    name, keys = _split(place, _EDITABLE + (settings.BOARD,))
+    value, place = _document(session, name), name[:-5]
+    for spelling in keys:
+        key = _key_in(value, spelling)
+        if key is None:
+            raise InputError(f"{place} has no '{spelling}'; if it is optional, its default applies")
+        value = value[key]
+        place += "." + key if isinstance(key, str) else f"[{key + 1}]"
+    texts = [(where, shown(where, text)) for where, text in leaves(value, place)]
+    report = record(*[(where, x if x == HIDDEN else jsontext.loads(x)) for where, x in texts])
+    unsaved = ["These include edits that are not saved."] if name in session.drafts else []
+    return report, [f"{where} {text}" for where, text in texts] + unsaved
+
+
+async def do_set(session: Session, arguments: list[str]) -> "Answer":
+    if len(arguments) < 2:
+        raise InputError("type: set PLACE VALUE, as in set site.modbus.unit 2")
+    typed = " ".join(arguments[1:])
+    try:
+        value = jsontext.loads(typed)
+    except InputError as error:
+        if typed[0] in '{["':
+            raise InputError("the value is not JSON: " + str(error).partition(": ")[2]) from None
+        value = typed
+    return _edit(session, arguments[0], value)
+
+
+async def do_unset(session: Session, arguments: list[str]) -> "Answer":
+    if len(arguments) != 1:
+        raise InputError("type: unset PLACE")
+    return _edit(session, arguments[0], None)
+
+
+async def do_save(session: Session, arguments: list[str]) -> "Answer":
+    no_more("save", arguments)
+    who = session.require(ENGINEER)
+    if not session.drafts:
+        raise InputError("there are no edits")
+    session.app.change(who, session.drafts)
+    session.drafts = {}
+    return done("Accepted; stored and in use from the next run.")
+
+
+async def do_discard(session: Session, arguments: list[str]) -> "Answer":
+    no_more("discard", arguments)
+    session.drafts = {}
+    return done("There are no edits now.")
+
+
+async def do_reload(session: Session, arguments: list[str]) -> "Answer":
+    no_more("reload", arguments)
+    who = session.require(ENGINEER)
+    session.app.change(who, {})
+    session.app.logbook.log(who, "reload")
+    return done("Accepted; in use from the next run.")
+
+
+def _edit(session: Session, place: str, value: object) -> "Answer":
+    """A value of None takes the key out."""
+    session.require(ENGINEER)
+    name, keys = _split(place, _EDITABLE)
+    if not keys:
+        raise InputError(f"name a key within it, as in {place}.note")
+    document = _document(session, name)
+    _put(document, keys, value)
+    text = _indented(document, "") + "\n"
+    if session.app.board.sealed:
+        from pipegc.storage.setup import check_seal
+
+        try:
+            check_seal(name, text)
+        except InputError as error:
+            raise InputError(f"{place} {error}") from None
+    jsontext.loads(text)  # not nested too deep
+    session.drafts[name] = settings.within_size(text)
+    try:
+        session.app.check(session.drafts)
+    except InputError as error:
+        return done(f"Edited, but it cannot be saved as it is: {error}.")
+    return done("Edited; type save to use it.")
+
+
+def _put(parent: "Any", keys: list[str], value: object) -> None:
+    key, rest = _key_in(parent, keys[0]), keys[1:]
+    if key is None:
+        fresh = [] if rest and rest[0].isdigit() else record()
+        if value is not None and isinstance(parent, dict):
+            key, parent[keys[0]] = keys[0], fresh
+        elif value is not None and isinstance(parent, list) and keys[0] == str(len(parent) + 1):
+            key = len(parent)
+            parent.append(fresh)
+        else:
+            raise InputError(f"there is no '{keys[0]}' at that place")
+    if rest:
+        _put(parent[key], rest, value)
+    elif value is None:
+        del parent[key]
+    else:
+        parent[key] = value
+
+
+def _split(place: str, names: tuple[str, ...]) -> tuple[str, list[str]]:
+    keys = [key for key in place.replace("[", ".").replace("]", "").split(".") if key]
+    name = (keys[0].lower() if keys else "") + ".json"
+    if name not in names:
+        raise InputError("a place begins with one of " + ", ".join(names).replace(".json", ""))
+    if len(keys) > 8:
+        raise InputError("no setting is that deep")
+    return name, keys[1:]
+
+
+def _key_in(parent: object, spelling: str) -> "Any":
+    """Lists count from 1, and an underscore stands for a space."""
+    if isinstance(parent, list):
+        return (
+            int(spelling) - 1 if spelling.isdigit() and 0 < int(spelling) <= len(parent) else None
+        )
+    for key in parent if isinstance(parent, dict) else ():
+        if key.lower().replace(" ", "_") == spelling.lower():
+            return key
+    return None
+
+
+def _document(session: Session, name: str) -> "Any":
+    pending = session.app.pending
+    text = session.drafts.get(name) or (pending and pending.texts.get(name))
+    text = text or settings.accepted(name)
+    if not text and name == settings.MAP:
+        from pipegc.site.default_map import TEXT
+
+        text = TEXT
+    return jsontext.loads(text or EMPTY)
+
+
+def _indented(value: object, margin: str) -> str:
+    """So that the file is still one that a person can read and edit."""
+    line, inner = jsontext.dumps(value), margin + "  "
+    if len(line) + len(margin) < _LINE_LETTERS:
+        return line
+    if isinstance(value, dict):
+        rows = [f"{inner}{jsontext.dumps(k)}: {_indented(v, inner)}" for k, v in value.items()]
+    elif isinstance(value, list) and isinstance(value[0], dict):
+        rows = [inner + _indented(item, inner) for item in value]
+    else:
+        return line
+    return line[0] + "\n" + ",\n".join(rows) + "\n" + margin + line[-1]

@@ -1,0 +1,1 @@
+"""The Modbus server. Only the two ports do I/O."""

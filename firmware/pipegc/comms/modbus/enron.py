@@ -1,0 +1,110 @@
+"""Enron Modbus: the event log and the hourly and daily archives, read from the journals."""
+
+import json
+import struct
+
+from pipegc import civil
+from pipegc.comms.modbus.server import ILLEGAL_VALUE, Master, ModbusError
+from pipegc.health.alarms import LIMITS, NUMBERED
+from pipegc.storage import records
+from pipegc.storage.audit import COMMAND, Entry
+from pipegc.storage.averages import Average
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pipegc.app import App
+
+_MOST_EVENTS = 12
+_OPERATOR, _ENTRY, _COMMAND, _LOW_LOW, _SET = 1 << 9, 1 << 3, 1 << 7, 1 << 10, 1 << 15
+
+
+def event_record(bitmap: int, register: int, local_s: int, old: float, new: float) -> bytes:
+    date, time = _stamp(local_s)
+    return struct.pack(">HHffff", bitmap, register, time, date, old, new)
+
+
+def archive_record(local_s: int, values: list[float]) -> bytes:
+    return b"".join([struct.pack(">f", value) for value in list(_stamp(local_s)) + values])
+
+
+def read(app: "App", address: int, count: int, master: Master) -> bytes:
+    archive = app.setup.register_map.archives.get(address)
+    return _archive(app, archive, count) if archive else _events(app, master)
+
+
+def _events(app: "App", master: Master) -> bytes:
+    """Alarms first. The same ones come again until they are acknowledged, so none is lost."""
+    logbook = app.logbook
+    found: list[bytes] = []
+    master.offered = list(logbook.acknowledged)
+    for place, (kind, encode) in enumerate(((records.ALARMS, _alarm), (records.AUDIT, _change))):
+        for number, payload in logbook.journals[kind].read(master.offered[place] + 1):
+            if len(found) == _MOST_EVENTS:
+                break
+            found.append(encode(app, number, payload))
+            master.offered[place] = number
+    return b"".join(found)
+
+
+def _alarm(app: "App", _number: int, payload: bytes) -> bytes:
+    time_s, name, source, present, _, value = json.loads(payload)
+    register_map, slots = app.setup.register_map, app.registers.latch.slots
+    bitmap = _SET if present else 0
+    if name in LIMITS:
+        figure = source.split(" ", 2)[2]
+        place = slots.place_of(figure) if slots else None
+        register = register_map.address_of(figure if place is None else ("slot_percent", place))
+        bitmap |= _LOW_LOW << LIMITS.index(name)
+    else:
+        register = register_map.address_of("alarm_word_1")
+        value = NUMBERED.index(name) if name in NUMBERED else -1
+    return event_record(bitmap, register, time_s + app.setup.site.utc_offset_s, float(value), 0.0)
+
+
+def _change(app: "App", number: int, payload: bytes) -> bytes:
+    entry, offset_s = Entry(number, payload), app.setup.site.utc_offset_s
+    bitmap, register = _OPERATOR | _ENTRY, 0
+    old, new = _number(entry.old), _number(entry.new)
+    if entry.what == COMMAND:
+        bitmap, register, new = (
+            _OPERATOR | _COMMAND,
+            app.setup.register_map.address_of(entry.new),
+            1,
+        )
+    elif entry.what == "clock":
+        register = app.setup.register_map.address_of("clock_hour")
+        old, new = [_stamp(civil.parse(text) + offset_s)[1] for text in (entry.old, entry.new)]
+    return event_record(bitmap, register, entry.time_s + offset_s, old, new)
+
+
+def _archive(app: "App", archive: tuple[str, int, list[str]], index: int) -> bytes:
+    """A place that has not been filled yet reads as zeros."""
+    period, stream, names = archive
+    journal, size = app.logbook.journals[period], records.KEPT_PERIODS[period]
+    if not 1 <= index <= size:
+        raise ModbusError(ILLEGAL_VALUE)
+    number = journal.last - (journal.last - index) % size
+    payload = journal.get(number) if number > 0 else None
+    if not payload:
+        return bytes(8 + 4 * len(names))
+    average, figures = Average.unpack(payload), {}
+    for amounts in average.streams:
+        if amounts.stream == stream:
+            figures = amounts.as_floats()
+            figures["count"] = amounts.count
+    local_s = average.end_s + app.setup.site.utc_offset_s
+    return archive_record(local_s, [figures.get(name, 0.0) for name in names])
+
+
+def _stamp(local_s: int) -> tuple[float, float]:
+    """MMDDYY and HHMMSS"""
+    year, month, day, hour, minute, second = civil.to_fields(local_s)
+    return 10000 * month + 100 * day + year % 100, 10000 * hour + 100 * minute + second
+
+
+def _number(text: str) -> float:
+    plain = 0 < len(text) < 16 and not text.strip("-.0123456789")
+    try:
+        return float(text) if plain else 0.0
+    except ValueError:
+        return 0.0

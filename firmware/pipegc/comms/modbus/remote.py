@@ -1,0 +1,56 @@
+"""Commands over Modbus, where a site has enabled them."""
+
+from pipegc import civil
+from pipegc.comms import operations
+from pipegc.comms.modbus.server import DEVICE_FAILURE, ILLEGAL_ADDRESS, ILLEGAL_VALUE, ModbusError
+from pipegc.comms.modbus.values import TIME_PARTS
+from pipegc.errors import InputError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pipegc.app import App
+    from pipegc.site.register_map import Cell
+
+_WHO = "modbus"
+_CLOCK_CELLS = ["clock_" + part for part in TIME_PARTS]
+
+
+def obey(app: "App", written: "list[tuple[Cell, int]]") -> None:
+    values = dict(written)
+    for cell, value in written:
+        if cell not in operations.COMMANDS and cell not in _CLOCK_CELLS + ["clock_s"]:
+            raise ModbusError(ILLEGAL_ADDRESS)
+        if cell in operations.COMMANDS and value > 1:
+            raise ModbusError(ILLEGAL_VALUE)
+    if values.get("start") and values.get("stop"):
+        raise ModbusError(ILLEGAL_VALUE)
+    time_s = _time_s(app, values)
+    try:
+        if time_s is not None:
+            operations.set_clock(app, _WHO, time_s)
+        for name in operations.COMMANDS:
+            if values.get(name):
+                operations.command(app, _WHO, name)
+    except InputError:
+        raise ModbusError(DEVICE_FAILURE) from None
+
+
+def _time_s(app: "App", values: "dict[Cell, int]") -> int | None:
+    """The five parts of the local time must come in one write, or it would be wrong between."""
+    parts = [values[cell] for cell in _CLOCK_CELLS if cell in values]
+    if not parts and "clock_s" not in values:
+        return None
+    if parts and len(parts) < len(_CLOCK_CELLS):
+        raise ModbusError(ILLEGAL_ADDRESS)
+    try:
+        if parts:
+            year, month, day, hour, minute = parts
+            local_s = civil.to_seconds(2000 + year, month, day, hour, minute, 0)
+            time_s = local_s - app.setup.site.utc_offset_s
+        else:
+            time_s = values["clock_s"]
+        civil.check_range(time_s)
+    except InputError:
+        raise ModbusError(ILLEGAL_VALUE) from None
+    now_s = app.calendar.now_s()
+    return None if parts and time_s == now_s - now_s % 60 else time_s  # it has no seconds to give

@@ -1,0 +1,137 @@
+"""The task that serves Modbus TCP, and one more for each connection."""
+
+import asyncio
+
+from pipegc.comms.modbus.framing import TcpFramer, tcp_frame
+from pipegc.comms.modbus.server import NO_SUCH_UNIT, Master, answer, refusal
+from pipegc.hardware.wifi import Wifi
+from pipegc.health.alarms import NETWORK_DOWN
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from socket import socket
+
+    from pipegc.app import App
+    from pipegc.site.options import Network
+
+_STEP_MS = 200
+_REJOIN_MS = 60_000
+_READ_BYTES = 260
+_DIRECT_UNITS = (0, 255)  # the TCP guide's ways to say "whoever is at this address"
+_MOST_REMEMBERED = 16
+
+
+class TcpPort:
+    def __init__(self, app: "App", options: "Network") -> None:
+        self._app = app
+        self._options = options
+        self._connections: list[_Connection] = []
+
+    async def run(self) -> None:
+        wifi, listener = None, None
+        clock, alarms = self._app.clock, self._app.analyzer.alarms
+        joined_ms = None
+        try:
+            while True:
+                try:
+                    wifi = wifi or Wifi(self._options)
+                    listener = listener or wifi.listen()
+                    if wifi.connected:
+                        joined_ms = clock.now_ms()
+                        alarms.set(NETWORK_DOWN, "wifi", None)
+                    elif joined_ms is None or clock.now_ms() - joined_ms > _REJOIN_MS:
+                        cause = None if joined_ms is None else "it cannot join the network"
+                        alarms.set(NETWORK_DOWN, "wifi", cause)
+                        joined_ms = clock.now_ms()
+                        wifi.join()
+                    self._tend(listener)
+                except OSError as error:
+                    alarms.set(NETWORK_DOWN, "wifi", f"the radio gave error {error}")
+                    await asyncio.sleep_ms(_REJOIN_MS)
+                await asyncio.sleep_ms(_STEP_MS)
+        finally:
+            for connection in self._connections:
+                connection.close()
+            if listener:
+                listener.close()
+            if wifi and not self._app.setup.site.tcp:
+                wifi.off()
+
+    def _tend(self, listener: "socket") -> None:
+        now_ms = self._app.clock.now_ms()
+        for connection in list(self._connections):
+            if connection.ended or now_ms - connection.used_ms > self._options.idle_ms:
+                connection.close()
+                self._connections.remove(connection)
+            if connection.error:
+                raise connection.error
+        for _ in range(self._options.connections):
+            try:
+                link, address = listener.accept()
+            except OSError:  # nobody is waiting, or they have gone again
+                return
+            if len(self._connections) < self._options.connections:
+                self._connections.append(_Connection(self._app, link, address[0]))
+            else:
+                link.close()
+
+
+class _Connection:
+    def __init__(self, app: "App", link: "socket", host: str) -> None:
+        link.setblocking(False)
+        self._app = app
+        self._link = link
+        self._host = host
+        self.used_ms = app.clock.now_ms()
+        self.ended = False
+        self.error: Exception | None = None  # a fault of ours, for the supervisor to hear of
+        self._task = asyncio.create_task(self._serve())
+
+    def close(self) -> None:
+        self._task.cancel()
+        self._link.close()
+
+    async def _serve(self) -> None:
+        # Some pollers connect afresh for each request, so the new-data flag goes with the address.
+        remembered = self._app.registers.tcp_masters
+        master = Master(*remembered.get(self._host, ()))
+        stream, framer = asyncio.StreamReader(self._link), TcpFramer()
+        try:
+            while True:
+                request = framer.take()
+                if request:
+                    before = (master.taken, master.seen, master.offered)
+                    if not self._reply(master, *request):
+                        break
+                    self._remember(master, before)
+                    await asyncio.sleep_ms(0)
+                    continue
+                heard = b"" if framer.broken else await stream.read(_READ_BYTES)
+                if not heard:
+                    break
+                framer.feed(heard)
+        except OSError:
+            pass
+        except Exception as error:
+            self.error = error
+        self.ended = True
+
+    def _reply(self, master: Master, transaction: bytes, unit: int, pdu: bytes) -> bool:
+        """False if the client has stopped reading."""
+        self.used_ms = self._app.clock.now_ms()
+        if unit == self._app.setup.site.unit or unit in _DIRECT_UNITS:
+            reply = answer(pdu, self._app.registers, master)
+        else:
+            reply = refusal(pdu[0], NO_SUCH_UNIT)
+        frame = tcp_frame(transaction, unit, reply)
+        return self._link.send(frame) == len(frame)
+
+    def _remember(self, master: Master, before: object) -> None:
+        remembered, state = (
+            self._app.registers.tcp_masters,
+            (master.taken, master.seen, master.offered),
+        )
+        if state != before:
+            if self._host not in remembered and len(remembered) >= _MOST_REMEMBERED:
+                del remembered[min(remembered, key=lambda host: remembered[host][1])]
+            remembered[self._host] = state

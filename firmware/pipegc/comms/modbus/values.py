@@ -1,0 +1,190 @@
+"""The values that a register map can name, from the analyzer's state."""
+
+from pipegc import civil
+from pipegc.comms.modbus.slots import UNUSED, Slots
+from pipegc.errors import InputError
+from pipegc.figures import GPM, property_figures
+from pipegc.health import alarms as alarm
+from pipegc.methods.method import Method
+from pipegc.methods.sampling import DAILY
+from pipegc.metrology.gas import PERCENT_PPB
+from pipegc.metrology.uncertainty import Budget
+from pipegc.packing import to_mask
+from pipegc.properties.billing import gpa_properties
+from pipegc.storage import records
+from pipegc.summary import COMPONENTS, Summary
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from pipegc.app import App
+    from pipegc.storage.logbook import Logbook
+
+    Values = dict[str, Any]
+
+STATES = ("starting", "warming", "purging", "analysing", "calibrating", "stopped", "halted")
+UNKNOWN_AGE_S = 0xFFFFFFFF
+WORD_ORDER = 0x01020304
+TIME_PARTS = ("year", "month", "day", "hour", "minute")
+_ANALYZER_FAILURE = 1 << 14  # in the first alarm word
+_SECOND_WORD_BITS = ((alarm.CALIBRATION_FAILED, 1 << 1), (alarm.DETECTOR_FAULT, 1 << 2))
+_STANDARD = ("gross_dry_real", "gross_sat_real", "relative_density_real", "Z_dry", "wobbe_dry_real")
+
+
+class Latch:
+    """The newest valid analysis since the start, with its stream, time and codes, all at once."""
+
+    def __init__(self, app: "App") -> None:
+        self._app = app
+        self.summary: Summary | None = None
+        self.slots: Slots | None = None
+        self.values: Values = {"code": [UNUSED] * 16}
+        self._standard: list[float] = []
+
+    def adopt(self) -> None:
+        """New settings. A result that is up keeps the codes that it was latched with."""
+        analyzer = self._app.analyzer
+        method, certificate = analyzer.method, analyzer.certificate
+        if not method:
+            return
+        self.slots = Slots(method, self._app.setup.register_map)
+        uncoded = ", ".join(self.slots.uncoded)
+        cause = uncoded and f"{uncoded}: SIM_2251 pollers will refuse the results"
+        analyzer.alarms.set(alarm.NO_COMPONENT_CODE, "modbus", cause)
+        if not self.summary:
+            self.values["code"] = self.slots.codes
+        self._standard = []
+        if method.schedule and certificate:
+            gas = certificate[method.schedule.of_role(DAILY)[0].valve]
+            try:
+                found = gpa_properties(gas.amounts_ppb, method.contract, Budget([]), borrow=True)
+            except InputError:
+                return
+            figures = property_figures(found)
+            self._standard = [figures[key] for key in _STANDARD]
+            self._standard += [gas.total_ppb / PERCENT_PPB, figures.get(GPM, 0.0)]
+
+    def take(self, summary: Summary) -> None:
+        slots, calibration = self.slots, self._app.analyzer.calibration
+        if not summary.valid or not slots:
+            return
+        # Counts x seconds for each mol %
+        factors = {
+            k[1]: 10 * r.size / max(1, r.amount_ppb) for k, r in calibration.responses.items()
+        }
+        self.summary = summary
+        self.values = {
+            "code": slots.codes,
+            "slot_percent": slots.sums(summary.figures),
+            "slot_gpm": slots.sums(summary.figures, "gpm_"),
+            "slot_factor": [factors.get(names[0], 0.0) for names in slots.members],
+            "standard": self._standard,
+        }
+
+
+def result_values(app: "App", good: Summary | None, latest: Summary | None) -> "Values":
+    """Of a last good result and of the latest one, all but the figures and the age."""
+    values: Values = {}
+    if latest:
+        values.update(_flags("latest_flags", latest))
+        values["latest_record"], values["latest_valid"] = latest.number, latest.valid
+    if good:
+        values.update(_flags("flags", good))
+        values.update(_local_time(app, "start_", good.time_s))
+        values["record"], values["stream"], values["is_analysis"] = good.number, good.stream, 1
+        others = [ppb for name, ppb in good.composition_ppb.items() if name not in COMPONENTS]
+        values["time_s"], values["others"] = good.time_s, sum(others) / PERCENT_PPB
+    return values
+
+
+def age_s(app: "App", good: Summary | None) -> int:
+    found = app.calendar.age_s(good.time_s, good.injected_ms) if good else None
+    return UNKNOWN_AGE_S if found is None else found
+
+
+def method_values(method: Method | None) -> "Values":
+    values: Values = {"word_order": WORD_ORDER}
+    if method:
+        values["method_checksum"] = int(method.checksum[:8], 16)
+        values["stream_mask"] = (1 << len(method.streams)) - 1
+        values["run_30ths"] = 3 * method.run_ms // 100
+        values["cycle_30ths"] = 3 * method.cycle_ms // 100
+    if method and method.schedule:
+        run_ms = method.schedule.of_role(DAILY)[0].run_ms
+        values["calibration_30ths"] = 3 * (method.cycle_ms - method.run_ms + run_ms) // 100
+    return values
+
+
+def status_values(app: "App") -> "Values":
+    analyzer, calendar, logbook = app.analyzer, app.calendar, app.logbook
+    calibration, now_ms = analyzer.calibration, app.clock.now_ms()
+    now_s, made_s = calendar.at(now_ms), calendar.age_s(calibration.time_s, calibration.made_ms)
+    idle = analyzer.state not in ("purging", "analysing", "calibrating")
+    _, month, day, hour, minute, _ = fields = civil.to_fields(now_s + app.setup.site.utc_offset_s)
+    values: Values = {
+        "state": STATES.index(analyzer.state),
+        "activity": 0 if idle else 2 if analyzer.calibrating else 1,
+        "start": analyzer.running,
+        "stop": not analyzer.running,
+        "calibrate": analyzer.calibrating,
+        "latest_stream": analyzer.newest.stream if analyzer.newest else 0,
+        "sealed": app.sealed,
+        "clock_set": now_s >= civil.EARLIEST_S,
+        "clock_s": now_s,
+        "clock_year": fields[0] % 100,
+        "clock_month": month,
+        "clock_day": day,
+        "clock_hour": hour,
+        "clock_minute": minute,
+        "uptime_s": now_ms // 1000,
+        "calibration": calibration.number,
+        "calibration_age_s": UNKNOWN_AGE_S if made_s is None else made_s,
+        "zone_c": [oven.temperature_c for oven in app.instrument.ovens.values()],
+        "events_waiting": logbook.events_waiting,
+        "hourly_index": _index(logbook, records.HOURLY),
+        "daily_index": _index(logbook, records.DAILY),
+    }
+    values.update(_alarm_values(app))
+    return values
+
+
+def _index(logbook: "Logbook", period: str) -> int:
+    last = logbook.journals[period].last
+    return (last - 1) % records.KEPT_PERIODS[period] + 1 if last else 0
+
+
+def _alarm_values(app: "App") -> "Values":
+    analyzer, alarms = app.analyzer, app.analyzer.alarms
+    standing = alarms.standing
+    values: Values = {"limit_word": [0] * 10}
+    if not standing:
+        return values
+    # Pollers stop at any bit of the two words, so one stream's trouble must not stop the others.
+    failed = alarms.failed(analyzer.newest.stream if analyzer.newest else None)
+    names = [one.name for one in standing]
+    values["alarm_word_1"] = _ANALYZER_FAILURE if failed else 0
+    values["alarm_word_2"] = sum([bit for name, bit in _SECOND_WORD_BITS if name in failed])
+    values["alarms"] = to_mask(names, alarm.NUMBERED)
+    waiting = [one.name for one in standing if not one.acknowledged]
+    values["unacknowledged"], values["acknowledge"] = (
+        to_mask(waiting, alarm.NUMBERED),
+        bool(waiting),
+    )
+    values["failure"] = bool(alarms.failed())
+    values["warning"] = any([name not in alarms.failures for name in names])
+    for one in standing:
+        for bit, limit in enumerate(analyzer.limits if one.name in alarm.LIMITS else []):
+            if limit.source == one.source:
+                word = 2 * (limit.stream - 1) + (one.name in alarm.LIMITS[2:])
+                values["limit_word"][word] |= 1 << bit
+    return values
+
+
+def _flags(name: str, summary: Summary) -> "Values":
+    return {name: summary.flag_bits & 0xFFFFFFFF, name + "_2": summary.flag_bits >> 32}
+
+
+def _local_time(app: "App", prefix: str, time_s: int) -> "Values":
+    fields = civil.to_fields(time_s + app.setup.site.utc_offset_s)
+    return {prefix + part: field % 100 for part, field in zip(TIME_PARTS, fields)}

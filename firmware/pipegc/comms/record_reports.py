@@ -1,0 +1,128 @@
+"""Stored records as plain data, and as lines for the console."""
+
+import json
+
+from pipegc import civil
+from pipegc.fixed import Decimal, divide
+from pipegc.health import flags
+from pipegc.jsontext import record
+from pipegc.metrology.gas import percent
+from pipegc.packing import from_mask
+from pipegc.storage import calibrations
+from pipegc.storage.audit import Entry
+from pipegc.storage.averages import Average
+from pipegc.storage.records import ALARMS, ANALYSES, AUDIT, CALIBRATIONS, DAILY, HOURLY
+from pipegc.summary import TOTAL, Amounts, Summary
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pipegc.comms.reports import Report
+
+KINDS = (ANALYSES, HOURLY, DAILY, CALIBRATIONS, ALARMS, AUDIT)
+
+
+def reports_of(kind: str, number: int, payload: bytes) -> "list[Report]":
+    """An average gives one for each stream."""
+    if kind == ANALYSES:
+        return [_analysis(Summary.unpack(number, payload))]
+    if kind in (HOURLY, DAILY):
+        average = Average.unpack(payload)
+        return [_average(number, average.end_s, amounts) for amounts in average.streams]
+    if kind == CALIBRATIONS:
+        return [_calibration(number, payload)]
+    if kind == AUDIT:
+        entry = Entry(number, payload)
+        report, fields = (
+            _heading(number, entry.time_s),
+            (entry.who, entry.what, entry.old, entry.new),
+        )
+        report.update(record(*zip(("who", "what", "old", "new"), fields)))
+        return [report]
+    time_s, name, source, present, cause, _ = json.loads(payload)
+    report, fields = (
+        _heading(number, time_s),
+        ("raised" if present else "cleared", name, source, cause),
+    )
+    report.update(record(*zip(("event", "name", "source", "cause"), fields)))
+    return [report]
+
+
+def lines_of(kind: str, reports: "list[Report]") -> list[str]:
+    lines = [f"{report['record']:>6} {report['time']} {_gist(kind, report)}" for report in reports]
+    if kind in (ANALYSES, HOURLY, DAILY) and lines:
+        last = "" if kind == ANALYSES else "  analyses"
+        lines.insert(0, f"record {'UTC':<20} stream  Btu/ft3    MJ/m3    total{last}")
+    return lines or ["There are none."]
+
+
+def _gist(kind: str, report: "Report") -> str:
+    if kind == AUDIT:
+        change = " -> ".join([text for text in (report["old"], report["new"]) if text])
+        return f"{report['who']}: {report['what']} {change}".rstrip()
+    if kind == ALARMS:
+        return f"{report['event']} {report['name']}, {report['source']}: {report['cause']}"
+    if kind == CALIBRATIONS:
+        return f"{len(report['responses'])} factors, by method {report['method_checksum']}"
+    found = report["properties"]
+    cells = [
+        found[key].text(places) if key in found else ""
+        for key, places in (("gross_dry_real", 2), ("gross_cv_volume", 4))
+    ]
+    line = f"{report['stream']:>6}{cells[0]:>9}{cells[1]:>9}{report[TOTAL].text(3):>9}"
+    if kind != ANALYSES:
+        return f"{line}{report['count']:>10}"
+    return f"{line}  {'' if report['valid'] else 'NOT VALID '}{' '.join(report['flags'])}".rstrip()
+
+
+def _heading(number: int, time_s: int) -> "Report":
+    return record(
+        ("record", number),
+        ("time", civil.to_text(time_s)),
+        ("clock_set", time_s >= civil.EARLIEST_S),
+    )
+
+
+def _analysis(summary: Summary) -> "Report":
+    report = _heading(summary.number, summary.time_s)
+    report["stream"], report["valid"] = summary.stream, summary.valid
+    report["flags"] = from_mask(summary.flag_bits, flags.NUMBERED)
+    report["setup"], report["calibration"] = summary.setup, summary.calibration
+    report.update(_amounts(summary))
+    pressures = summary.pressures_pa.items()
+    report["pressures_kpa"] = record(*[(name, Decimal(pa, 3)) for name, pa in pressures])
+    return report
+
+
+def _average(number: int, end_s: int, amounts: Amounts) -> "Report":
+    report = _heading(number, end_s)
+    report["stream"], report["count"] = amounts.stream, amounts.count
+    report.update(_amounts(amounts))
+    return report
+
+
+def _amounts(amounts: Amounts) -> "Report":
+    properties = amounts.values()
+    return record(
+        ("composition", record(*[(n, percent(x)) for n, x in amounts.composition_ppb.items()])),
+        (TOTAL, properties.pop(TOTAL)),
+        ("properties", properties),
+    )
+
+
+def _calibration(number: int, payload: bytes) -> "Report":
+    made = calibrations.unpack(number, payload)
+    report = _heading(number, made.time_s)
+    report["method_checksum"] = made.method_checksum
+    report["certificate_checksum"] = made.certificate_checksum
+    report["carrier_kpa"] = made.carrier_pa and Decimal(divide(made.carrier_pa, 10), 2)
+    report["responses"] = [
+        record(
+            ("detector", key[0]),
+            ("component", key[1]),
+            ("mol_percent", percent(response.amount_ppb)),
+            ("size", response.size),
+            ("curved", bool(response.curve)),
+        )
+        for key, response in made.responses.items()
+    ]
+    return report

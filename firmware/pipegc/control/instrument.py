@@ -1,0 +1,68 @@
+"""The tasks that a method needs: an oven and a guard for each zone, and the sequencer."""
+
+from pipegc.analyzer import Analyzer
+from pipegc.control.calendar import Calendar
+from pipegc.control.channel import Channel
+from pipegc.control.clock import Clock
+from pipegc.control.guard import Guard
+from pipegc.control.oven import Oven
+from pipegc.control.sequencer import Sequencer
+from pipegc.hardware.board import Board
+from pipegc.health.alarms import HEATER_TRIPPED
+from pipegc.jsontext import record
+from pipegc.methods.method import Method
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Awaitable, Callable, Iterator
+
+    from pipegc.keeper import Keeper
+
+_OVERHEAT_C = 30
+
+
+class Instrument:
+    def __init__(self, board: Board, analyzer: Analyzer, clock: Clock, calendar: Calendar) -> None:
+        self.board = board
+        self.analyzer = analyzer
+        self.clock = clock
+        self.calendar = calendar
+        self.channels: dict[str, Channel] = {}
+        self.ovens: dict[str, Oven] = {}
+        self.guards: dict[str, Guard] = {}
+        self._sequencer: Sequencer | None = None
+
+    def build(self, method: Method) -> None:
+        board, alarms = self.board, self.analyzer.alarms
+        for name in method.detectors:
+            self.channels[name] = self.channels.get(name) or Channel(board.converters[name])
+        self.ovens = record()
+        for name, zone in method.zones.items():
+            self.ovens[name] = Oven(name, zone, board, self.clock)
+            most_c = min(zone.hottest_c + _OVERHEAT_C, board.wiring.zones[name].max_c)
+            guard = self.guards[name] = Guard(
+                name,
+                (zone.hottest_c, most_c),
+                board.thermometers[name],
+                board.heaters[name],
+                alarms,
+            )
+            guard.tripped = bool(alarms.cause(HEATER_TRIPPED, name))  # only `start` clears a trip
+        self._sequencer = Sequencer(method, self)
+
+    def jobs(
+        self, keeper: "Keeper", between_runs: "Callable[[], Awaitable[bool]]"
+    ) -> "Iterator[tuple[str, Callable[[], Awaitable[None]]]]":
+        for name, oven in self.ovens.items():
+            yield f"{name} control", oven.run
+            yield f"{name} guard", self.guards[name].run
+        sequencer = self._sequencer
+        if sequencer:
+            yield "sequencer", lambda: sequencer.run(keeper, between_runs)
+
+    def reset_guards(self) -> bool:
+        """True if any had tripped."""
+        tripped = [guard for guard in self.guards.values() if guard.tripped]
+        for guard in tripped:
+            guard.reset()
+        return bool(tripped)

@@ -1,0 +1,76 @@
+"""The alarm relay and the 4-20 mA output, and the watch on how old each stream's result is."""
+
+import asyncio
+
+from pipegc.analyzer import Analyzer
+from pipegc.control.calendar import Calendar
+from pipegc.errors import HardwareError
+from pipegc.hardware.board import Board
+from pipegc.health.alarms import OUTPUT_FAULT, RESULT_STALE, stream_source
+from pipegc.site.options import AnalogOutput, Site
+
+_STEP_MS = 1000
+_REFRESH_STEPS = 10
+_LOWEST_UA, _HIGHEST_UA = 3800, 20_500  # of a reading, by NAMUR NE 43
+_LEAST_STALE_S, _STALE_ROUNDS = 3600, 12
+
+
+class Outputs:
+    def __init__(self, board: Board, analyzer: Analyzer, calendar: Calendar, site: Site) -> None:
+        self._board = board
+        self._analyzer = analyzer
+        self._calendar = calendar
+        self._site = site
+
+    async def run(self) -> None:
+        board, alarms, analog = self._board, self._analyzer.alarms, self._site.analog
+        alarms.clear(OUTPUT_FAULT)
+        steps, driven_ua = 0, -1
+        while True:
+            refresh = steps % _REFRESH_STEPS == 0
+            if refresh:
+                self._check_ages()
+            if board.relay:
+                board.relay.hold(not alarms.failed())
+            if board.analog and analog:
+                board.analog.fault_ua = analog.fault_ua
+                current_ua = self._current_ua(analog)
+                if refresh or current_ua != driven_ua:
+                    board.analog.drive(current_ua)
+                    driven_ua = current_ua
+                    try:
+                        board.analog.verify()
+                        alarms.clear(OUTPUT_FAULT)
+                    except HardwareError as error:
+                        alarms.set(OUTPUT_FAULT, "4-20 mA", str(error))
+            elif board.analog and not steps:
+                board.analog.drive(board.analog.fault_ua)
+            steps = steps % _REFRESH_STEPS + 1
+            await asyncio.sleep_ms(_STEP_MS)
+
+    def _current_ua(self, analog: AnalogOutput) -> int:
+        latest = self._analyzer.summaries.get(analog.stream)
+        failed = [
+            name for name in self._analyzer.alarms.failed(analog.stream) if name != OUTPUT_FAULT
+        ]
+        # One from before a restart may be from before a long outage, or another method.
+        if failed or not latest or not latest.valid or latest.injected_ms is None:
+            return analog.fault_ua
+        if analog.figure not in latest.figures:
+            return analog.fault_ua
+        share = (latest.figures[analog.figure] - analog.at_4_ma) / (
+            analog.at_20_ma - analog.at_4_ma
+        )
+        return round(max(_LOWEST_UA, min(4000 + 16_000 * share, _HIGHEST_UA)))
+
+    def _check_ages(self) -> None:
+        analyzer, method = self._analyzer, self._analyzer.method
+        streams = len(method.streams) if method else 1
+        round_s = streams * method.cycle_ms // 1000 if method else 0
+        most_s = self._site.stale_s or max(_LEAST_STALE_S, _STALE_ROUNDS * round_s)
+        for stream in range(1, 5):
+            good = analyzer.good_summaries.get(stream)
+            age_s = self._calendar.age_s(0, (good and good.injected_ms) or 0) or 0
+            stale = stream <= streams and age_s > most_s
+            cause = f"no valid result for over {most_s // 60} minutes" if stale else None
+            analyzer.alarms.set(RESULT_STALE, stream_source(stream), cause)

@@ -1,0 +1,59 @@
+"""A result's numbers by name, for registers, limits and the analog output."""
+
+from pipegc.errors import InputError
+from pipegc.metrology.components import canonical
+from pipegc.metrology.gas import PERCENT_PPB
+from pipegc.result import Result
+from pipegc.summary import KEPT, TOTAL
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+GPM = "gpm"  # the total; a component's is "gpm_" and its name
+LINE_Z = "line_Z"
+PROPERTIES = KEPT + (
+    "gross_sat_real",
+    "gross_actual_real",
+    "gross_dry_ideal",
+    "net_dry_real",
+    "net_cv_volume",
+    "gross_cv_mass",
+    "molar_mass",
+    "density",
+    "relative_density",
+    "Z",
+    "u_gross_cv_volume",
+    "u_relative_density",
+    "u_gross_wobbe",
+    GPM,
+    LINE_Z,
+)
+
+
+def figures_of(result: Result) -> dict[str, float]:
+    composition, figures = result.composition, property_figures(result.properties)
+    figures[TOTAL] = composition.total_ppb / PERCENT_PPB
+    for name, ppb in composition.normalized_ppb.items():
+        figures[name] = ppb / PERCENT_PPB
+        figures["u_" + name] = 100 * composition.budget.deviation(name)
+    return figures
+
+
+def property_figures(properties: "dict[str, Any]") -> dict[str, float]:
+    figures = {key: properties[key].approximate() for key in PROPERTIES if key in properties}
+    for name, gallons in properties.get("gpm_real", {}).items():
+        figures[GPM if name == "total" else "gpm_" + name] = gallons.approximate()
+    if "line" in properties:
+        figures[LINE_Z] = properties["line"]["Z"].approximate()
+    return figures
+
+
+def figure_name(spelling: str) -> str:
+    if spelling in PROPERTIES:
+        return spelling
+    prefix = "u_" if spelling.startswith("u_") else ""
+    try:
+        return prefix + canonical(spelling[len(prefix) :])
+    except InputError:
+        raise InputError(f"'{spelling[:40]}' is not a component or a property") from None

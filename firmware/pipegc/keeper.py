@@ -1,0 +1,66 @@
+"""Does the writing to flash, at the moments when it harms nothing."""
+
+import asyncio
+
+from pipegc.analyzer import Analysis
+from pipegc.chromatogram.trace import Trace
+from pipegc.control.clock import Clock
+from pipegc.hardware.rs485 import Rs485
+from pipegc.run import Run
+from pipegc.site.options import Site
+from pipegc.storage import records
+from pipegc.storage.logbook import Logbook
+from pipegc.storage.traces import KeptTrace
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+_RETRY_MS = 60_000
+_BUS_STEP_MS, _MOST_BUS_STEPS = 3, 2000  # the longest reply, at the lowest baud rate
+
+
+class Keeper:
+    def __init__(self, logbook: Logbook, bus: Rs485 | None, clock: Clock) -> None:
+        self._logbook = logbook
+        self._bus = bus
+        self._clock = clock
+        self._traces: list[KeptTrace] = []
+        self._retry_ms = 0
+
+    async def keep_run(
+        self, run: Run, analysis: Analysis | None, traces: dict[str, tuple[Trace, list[int]]]
+    ) -> None:
+        """The traces wait for keep_traces(), which must come before the next injection."""
+        logbook = self._logbook
+        logbook.add_calibration()
+        if analysis:
+            logbook.add_analysis(analysis)
+        self._traces = [KeptTrace(name, *traces[name]) for name in sorted(traces)]
+        for kept in self._traces:
+            kept.analysis = analysis.summary.number if analysis else 0
+            kept.time_s, kept.setup = run.time_s, logbook.journals[records.SETUPS].last
+        await self.drive(logbook.flush())
+
+    async def keep_traces(self) -> None:
+        while self._traces:
+            kept = self._traces.pop(0)
+            journal = self._logbook.journals[records.TRACES if kept.analysis else records.STANDARDS]
+            await self.drive(kept.pack_into(journal))
+            await self.drive(self._logbook.flush())
+            journal.abandon()  # it is too large to hold until the flash works again
+
+    async def tend(self, site: Site) -> None:
+        await self.drive(self._logbook.close_periods(site))
+        if not self._logbook.records.failure or self._clock.now_ms() >= self._retry_ms:
+            await self.drive(self._logbook.flush())
+            self._retry_ms = self._clock.now_ms() + _RETRY_MS
+
+    async def drive(self, steps: "Iterator[None]") -> None:
+        """A write would tear a gap in a Modbus reply, so each waits until the bus is free."""
+        for _ in steps:
+            await asyncio.sleep_ms(0)
+            for _ in range(_MOST_BUS_STEPS):
+                if not (self._bus and self._bus.sending):
+                    break
+                await asyncio.sleep_ms(_BUS_STEP_MS)

@@ -1,0 +1,26 @@
+"""Checksums and signatures, on the SHA-256 that is built into MicroPython."""
+
+from hashlib import sha256
+
+
+def checksum(text: str) -> str:
+    """The start of what `sha256sum` prints for the file."""
+    digest: bytes = sha256(text.encode()).digest()
+    return digest[:8].hex()
+
+
+class Signer:
+    """HMAC-SHA-256 (RFC 2104). The key is padded once, since a login signs a thousand times."""
+
+    def __init__(self, key: bytes) -> None:
+        key = sha256(key).digest() if len(key) > 64 else key
+        key += bytes(64 - len(key))
+        self._inner = bytes([byte ^ 0x36 for byte in key])
+        self._outer = bytes([byte ^ 0x5C for byte in key])
+
+    def sign(self, *parts: bytes) -> bytes:
+        inner = sha256(self._inner)
+        for part in parts:
+            inner.update(part)
+        signature: bytes = sha256(self._outer + inner.digest()).digest()
+        return signature

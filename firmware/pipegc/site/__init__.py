@@ -1,0 +1,1 @@
+"""What differs from one station to the next, apart from the analysis."""

@@ -1,0 +1,78 @@
+"""The two logins. There is no password until somebody sets one, and only its hash is kept."""
+
+import json
+import os
+
+from pipegc.errors import InputError
+from pipegc.signing import Signer
+from pipegc.storage.journal import Journal
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator
+
+OPERATOR, ENGINEER = "operator", "engineer"
+ROLES = (OPERATOR, ENGINEER)  # each may do all that the one before may
+MOST_FAILURES = 5
+LOCK_OUT_MS = 15 * 60_000
+_LEAST_LETTERS = 8
+_ROUNDS = 1000  # about a second on the board, by estimate
+
+
+class Accounts:
+    def __init__(self, journal: Journal) -> None:
+        self._journal = journal
+        newest = journal.resume()
+        # Damage must not open the analyzer, or bring back an older password.
+        self._unreadable = bool(journal.damage)
+        stored = json.loads(newest[1] if newest else b'{"hashes": {}, "failures": 0}')
+        self._hashes: dict[str, tuple[str, int, str]] = stored["hashes"]  # salt, rounds, hash
+        self._failures: int = stored["failures"]
+        self._failed_ms = 0  # so a restart begins a lock-out again
+
+    @property
+    def is_new(self) -> bool:
+        return not self._hashes and not self._unreadable
+
+    def has(self, role: str) -> bool:
+        return role in self._hashes
+
+    def locked_ms(self, now_ms: int) -> int:
+        locked = self._failures >= MOST_FAILURES
+        return max(0, self._failed_ms + LOCK_OUT_MS - now_ms) if locked else 0
+
+    def check(self, role: str, password: str, now_ms: int) -> "Generator[None, None, bool]":
+        if self._unreadable:
+            raise InputError("the stored passwords are damaged; delete records/accounts-* by USB")
+        if role not in self._hashes:
+            raise InputError(f"the {role} has no password yet; see help")
+        if self.locked_ms(now_ms):
+            raise InputError(f"locked out for {self.locked_ms(now_ms) // 60_000 + 1} more minutes")
+        salt, rounds, wanted = self._hashes[role]
+        right = (yield from stretch(password, salt, rounds)) == wanted
+        if self._failures or not right:
+            self._failures, self._failed_ms = 0 if right else self._failures + 1, now_ms
+            self._store()
+        return right
+
+    def set_password(self, role: str, password: str) -> "Generator[None, None, None]":
+        if len(password) < _LEAST_LETTERS:
+            raise InputError(f"a password needs {_LEAST_LETTERS} characters or more")
+        salt = os.urandom(16).hex()
+        self._hashes[role] = (salt, _ROUNDS, (yield from stretch(password, salt, _ROUNDS)))
+        self._store()
+
+    def _store(self) -> None:
+        stored = {"hashes": self._hashes, "failures": self._failures}
+        self._journal.add(json.dumps(stored).encode())
+
+
+def stretch(password: str, salt: str, rounds: int) -> "Generator[None, None, str]":
+    """PBKDF2-HMAC-SHA-256 (RFC 8018), in slices."""
+    signer, block, mixed = Signer(password.encode()), salt.encode() + b"\0\0\0\1", 0
+    for done in range(rounds):
+        block = signer.sign(block)
+        mixed ^= int.from_bytes(block, "big")
+        if done % 25 == 0:
+            yield
+    return mixed.to_bytes(32, "big").hex()

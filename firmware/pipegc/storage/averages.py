@@ -1,0 +1,116 @@
+"""Hourly and daily means of the valid results.
+
+Nothing is summed in memory: a period is worked out from the archive once it is over, so a
+restart loses no part of it.
+"""
+
+from pipegc.civil import EARLIEST_S
+from pipegc.fixed import divide
+from pipegc.packing import Packer, Unpacker
+from pipegc.storage.journal import Journal
+from pipegc.summary import Amounts, Summary
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterator
+
+    Source = Callable[[int, bytes], tuple[int, list[Amounts]]]
+
+
+class Average:
+    def __init__(self, end_s: int, through: int, streams: list[Amounts]) -> None:
+        self.end_s = end_s
+        self.through = through  # the last of the records that it is made from
+        self.streams = streams
+
+    def pack(self) -> bytes:
+        packer = Packer()
+        packer.add(self.end_s, self.through, len(self.streams))
+        for amounts in self.streams:
+            packer.add(amounts.count)
+            amounts.pack_amounts(packer)
+        return packer.packed
+
+    @staticmethod
+    def unpack(data: bytes) -> "Average":
+        unpacker = Unpacker(data)
+        end_s, through, count = unpacker.numbers(3)
+        streams = [Amounts() for _ in range(count)]
+        for amounts in streams:
+            amounts.count = unpacker.number()
+            amounts.unpack_amounts(unpacker)
+        return Average(end_s, through, streams)
+
+
+def from_analysis(number: int, payload: bytes) -> tuple[int, list[Amounts]]:
+    summary = Summary.unpack(number, payload)
+    return summary.time_s, [summary] if summary.valid and summary.time_s >= EARLIEST_S else []
+
+
+def from_hour(_number: int, payload: bytes) -> tuple[int, list[Amounts]]:
+    hour = Average.unpack(payload)
+    return hour.end_s - 1, hour.streams
+
+
+class Averager:
+    def __init__(self, journal: Journal, source: Journal, read: "Source", period_s: int) -> None:
+        self.journal = journal
+        self._source = source
+        self._read = read
+        self._period_s = period_s
+        newest = journal.resume()
+        self._through = min(Average.unpack(newest[1]).through, source.last) if newest else 0
+        self._open_until_s = 0  # the end of the period that is filling
+
+    def close_periods(self, now_s: int, offset_s: int) -> "Iterator[None]":
+        """Periods end when UTC plus `offset_s` is a whole number of them."""
+        current_s = self._end_s(now_s, offset_s)
+        if self._through == self._source.last or current_s == self._open_until_s:
+            return
+        sums: dict[int, _Sum] = {}
+        end_s = 0
+        for number, payload in self._source.read(self._through + 1):
+            time_s, found = self._read(number, payload)
+            if sums and found and self._end_s(time_s, offset_s) != end_s:
+                self._add(end_s, number - 1, sums)
+                sums = {}
+            for amounts in found:
+                end_s = self._end_s(time_s, offset_s)
+                sums[amounts.stream] = sums.get(amounts.stream) or _Sum()
+                sums[amounts.stream].add(amounts)
+            yield
+        if end_s == current_s:
+            self._open_until_s = end_s
+        else:
+            self._add(end_s, self._source.last, sums)
+
+    def _end_s(self, time_s: int, offset_s: int) -> int:
+        return time_s + self._period_s - (time_s + offset_s) % self._period_s
+
+    def _add(self, end_s: int, through: int, sums: "dict[int, _Sum]") -> None:
+        if sums:
+            means = [sums[stream].mean(stream) for stream in sorted(sums)]
+            self.journal.add(Average(end_s, through, means).pack())
+        self._through, self._open_until_s = through, 0
+
+
+class _Sum:
+    def __init__(self) -> None:
+        self._count = 0
+        self._ppb: dict[str, int] = {}
+        self._digits: dict[str, tuple[int, int]] = {}  # not every method gives every property
+
+    def add(self, amounts: Amounts) -> None:
+        self._count += amounts.count
+        for name, ppb in amounts.composition_ppb.items():
+            self._ppb[name] = self._ppb.get(name, 0) + ppb * amounts.count
+        for key, digits in amounts.digits.items():
+            total, count = self._digits.get(key, (0, 0))
+            self._digits[key] = (total + digits * amounts.count, count + amounts.count)
+
+    def mean(self, stream: int) -> Amounts:
+        mean = Amounts()
+        mean.stream, mean.count = stream, self._count
+        mean.composition_ppb = {name: divide(ppb, self._count) for name, ppb in self._ppb.items()}
+        mean.digits = {key: divide(*pair) for key, pair in self._digits.items()}
+        return mean

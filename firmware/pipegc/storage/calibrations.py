@@ -1,0 +1,58 @@
+"""A calibration as a record, from which every amount comes out the same to the last bit."""
+
+import json
+
+from pipegc.calibrator import Calibration
+from pipegc.chromatogram.blank import Blank
+from pipegc.jsontext import record
+from pipegc.metrology.response import Curve, Linearity, Response
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+
+def pack(made: Calibration) -> bytes:
+    """Lists, not objects, wherever the order matters: MicroPython's `json` does not keep it."""
+    fields = {
+        "time_s": made.time_s,
+        "method": made.method_checksum,
+        "certificate": made.certificate_checksum,
+        "carrier_pa": made.carrier_pa,
+        "doubt": made.doubt,
+        "responses": [(key, _numbers(response)) for key, response in made.responses.items()],
+        "curves": [
+            (key, curve.order, [_numbers(level) for level in curve.levels])
+            for key, curve in made.curves.items()
+        ],
+        "linearity": [(key, check.points) for key, check in made.linearity.items()],
+        "blanks": [(name, blank.span, list(blank.levels)) for name, blank in made.blanks.items()],
+    }
+    return json.dumps(fields).encode()
+
+
+def unpack(number: int, payload: bytes) -> Calibration:
+    fields = json.loads(payload)
+    made = Calibration(record(*[(tuple(key), _response(x)) for key, x in fields["responses"]]))
+    made.number, made.time_s = number, fields["time_s"]
+    made.method_checksum, made.certificate_checksum = fields["method"], fields["certificate"]
+    made.carrier_pa, made.doubt = fields["carrier_pa"], fields["doubt"]
+    for (detector, name), order, levels in fields["curves"]:
+        made.curves[(detector, name)] = Curve([_response(level) for level in levels], order)
+    for key, response in made.responses.items():
+        response.curve = made.curves.get(key)
+    for (detector, name), points in fields["linearity"]:
+        made.linearity[(detector, name)] = Linearity([(ppb, size) for ppb, size in points])
+    made.blanks = {name: Blank(span, levels) for name, span, levels in fields["blanks"]}
+    return made
+
+
+def _numbers(response: Response) -> tuple[int, int, int, int]:
+    uncertainty_ppb, scatter_ppb = round(1e9 * response.uncertainty), round(1e9 * response.scatter)
+    return response.amount_ppb, response.size, uncertainty_ppb, scatter_ppb
+
+
+def _response(numbers: "list[Any]") -> Response:
+    response = Response(numbers[0], numbers[1], numbers[2] / 1e9)
+    response.scatter = numbers[3] / 1e9
+    return response

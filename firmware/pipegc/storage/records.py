@@ -1,0 +1,121 @@
+"""Every journal in the flash: what each keeps, and what goes when space runs out."""
+
+import os
+
+from pipegc.signing import Signer
+from pipegc.storage.journal import FOLDER, Journal
+from pipegc.summary import Summary
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+KEY, ACCOUNTS, STATE, AUDIT, SETUPS = "key", "accounts", "state", "audit", "setups"
+CALIBRATIONS, ANALYSES, ALARMS = "calibrations", "analyses", "alarms"
+HOURLY, DAILY, TRACES, STANDARDS = "hourly", "daily", "traces", "standards"
+SECRET = (KEY, ACCOUNTS)
+KEPT_PERIODS = {HOURLY: 35 * 24, DAILY: 400}
+
+# In the order of writing, so that no record cites one that a power cut could take:
+# (kind, flash blocks to a file or 0 for a file to each record, records kept at least)
+KINDS = (
+    (KEY, 0, 1),
+    (AUDIT, 1, 1000),
+    (ACCOUNTS, 0, 1),
+    (SETUPS, 0, 4),
+    (CALIBRATIONS, 1, 32),
+    (ANALYSES, 4, 0),  # as many as fit
+    (ALARMS, 1, 200),
+    (HOURLY, 1, KEPT_PERIODS[HOURLY]),
+    (DAILY, 1, KEPT_PERIODS[DAILY]),
+    (STATE, 1, 1),
+    (TRACES, 0, 6),
+    (STANDARDS, 0, 3),
+)
+RESERVE_BLOCKS = 100  # for an update of the firmware, and to spread the wear
+_SCANT_BLOCKS = 12
+_NO_SPACE = 28
+
+
+class Records:
+    def __init__(self, folder: str = FOLDER) -> None:
+        self._folder = folder
+        self.failure: str | None = None  # of the latest write
+        self.shortage: str | None = None
+        try:
+            names = os.listdir(folder)
+        except OSError:
+            names = []
+        self.journals = {kind: Journal(kind, names, blocks, folder) for kind, blocks, _ in KINDS}
+        self.signer: Signer | None = None
+        newest = self.journals[KEY].resume()
+        if newest:
+            self.use_key(newest[1])
+
+    def use_key(self, key: bytes) -> None:
+        self.signer = Signer(key)
+        for kind, journal in self.journals.items():
+            journal.signer = None if kind == KEY else self.signer
+
+    @property
+    def pending(self) -> bool:
+        return any([journal.pending for journal in self.journals.values()])
+
+    def flush(self) -> "Iterator[None]":
+        """Yields before each write to the flash. One journal's failure does not stop the rest."""
+        self.failure = None
+        for kind, _, kept in KINDS:
+            journal = self.journals[kind]
+            try:
+                while journal.pending:
+                    yield from self._append(journal)
+                    while kept and self._may_drop(journal, journal.last - kept):
+                        yield
+                        journal.drop_oldest()
+            except OSError as error:
+                cause = "the flash is full" if error.args[0] == _NO_SPACE else f"error {error}"
+                self.failure = self.failure or f"{kind} cannot be written: {cause}"
+
+    def _append(self, journal: Journal) -> "Iterator[None]":
+        yield
+        if journal.needs_file and not journal.firsts:
+            try:
+                os.stat(self._folder)
+            except OSError:
+                os.mkdir(self._folder)
+        if journal.kind == ANALYSES and (journal.needs_file or self.shortage):
+            yield from self._make_room(journal.needs_file)
+        try:
+            journal.flush()
+        except OSError as error:
+            if error.args[0] != _NO_SPACE:
+                raise
+            yield from self._make_room(True)
+            journal.flush()
+
+    def _make_room(self, growing: bool) -> "Iterator[None]":
+        """Only a little at a time, so that an update which borrows the reserve costs nothing."""
+        analyses, dropped = self.journals[ANALYSES], 0
+        free = found = os.statvfs("/")[3]
+        while len(analyses.firsts) > 1 and (
+            free < _SCANT_BLOCKS or (growing and free < RESERVE_BLOCKS and dropped < 2)
+        ):
+            analyses.drop_oldest()
+            yield
+            free, dropped = os.statvfs("/")[3], dropped + 1
+        self.shortage = None
+        if found < _SCANT_BLOCKS + 4:
+            self.shortage = f"the flash has only {4 * free} kB free; delete what does not belong"
+
+    def _may_drop(self, journal: Journal, through: int) -> bool:
+        if len(journal.firsts) < 2 or journal.firsts[1] > through + 1:
+            return False
+        if journal.kind not in (SETUPS, CALIBRATIONS):
+            return True
+        # Those that a kept analysis cites are kept too. Analyses cite them in rising order.
+        for number, payload in self.journals[ANALYSES].read():
+            oldest = Summary.unpack(number, payload)
+            return journal.firsts[1] <= (
+                oldest.setup if journal.kind == SETUPS else oldest.calibration
+            )
+        return True

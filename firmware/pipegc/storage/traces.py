@@ -1,0 +1,55 @@
+"""One detector's trace as a record, as the integrator saw it: bunched, and less any blank."""
+
+from pipegc.chromatogram.signal import SLICE_POINTS
+from pipegc.chromatogram.trace import Trace
+from pipegc.packing import Packer, Unpacker
+from pipegc.storage.journal import Journal
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+
+class KeptTrace:
+    def __init__(self, detector: str, trace: Trace, windows_us: list[int]) -> None:
+        self.detector = detector
+        self.trace = trace
+        self.windows_us = windows_us  # where they had drifted to
+        self.analysis = 0  # its number; 0 for a calibration run
+        self.time_s = 0
+        self.setup = 0
+
+    def pack_into(self, journal: Journal) -> "Iterator[None]":
+        """Steps from point to point take half the room of the points."""
+        trace, packer = self.trace, Packer()
+        packer.add(self.analysis, self.time_s, self.setup, len(self.windows_us), *self.windows_us)
+        packer.add_text(self.detector)
+        packer.add(trace.length, trace.rail, trace.period_ns)
+        packer.add_signed(trace.start_us)
+        counts, before = trace.counts, 0
+        for index in range(trace.length):
+            packer.add_signed(counts[index] - before)
+            before = counts[index]
+            if index % (SLICE_POINTS // 4) == 0:
+                yield
+        journal.add(packer.packed)
+
+    @staticmethod
+    def unpack(payload: bytes) -> "KeptTrace":
+        unpacker = Unpacker(payload)
+        analysis, time_s, setup, windows = unpacker.numbers(4)
+        windows_us, detector = unpacker.numbers(windows), unpacker.text()
+        length, rail, period_ns = unpacker.numbers(3)
+        trace = Trace(min(length, len(payload)), rail)
+        trace.length, trace.period_ns, trace.start_us = length, period_ns, unpacker.signed()
+        count = 0
+        for index in range(length):
+            count += unpacker.signed()
+            trace.counts[index] = count
+        kept = KeptTrace(detector, trace, windows_us)
+        kept.analysis, kept.time_s, kept.setup = analysis, time_s, setup
+        return kept
+
+
+def analysis_of(payload: bytes) -> int:
+    return Unpacker(payload).number()

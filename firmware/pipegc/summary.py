@@ -1,0 +1,156 @@
+"""What is archived of an analysis: its figures, and all that it takes to compute them again."""
+
+from pipegc.fixed import Decimal
+from pipegc.health.flags import NUMBERED
+from pipegc.jsontext import record
+from pipegc.metrology.gas import PERCENT_PLACES, PERCENT_PPB
+from pipegc.metrology.recipe import AREA_STEP, Reading, Recipe
+from pipegc.packing import Packer, Unpacker, to_mask
+from pipegc.result import Result
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pipegc.metrology.recipe import Key
+
+# The order of these tuples is part of the stored format. Other components are spelled out.
+COMPONENTS = (
+    "methane",
+    "nitrogen",
+    "carbon dioxide",
+    "ethane",
+    "propane",
+    "isobutane",
+    "n-butane",
+    "neopentane",
+    "isopentane",
+    "n-pentane",
+    "hexanes plus",
+    "hydrogen",
+    "helium",
+    "oxygen",
+    "hydrogen sulphide",
+    "carbon monoxide",
+    "hexanes",
+    "heptanes plus",
+    "n-hexane",
+    "n-heptane",
+    "n-octane",
+    "benzene",
+    "cyclohexane",
+    "methylcyclohexane",
+    "toluene",
+)
+TOTAL = "unnormalized_total"
+KEPT = (
+    TOTAL,
+    "gross_dry_real",
+    "relative_density_real",
+    "Z_dry",
+    "wobbe_dry_real",
+    "gross_cv_volume",
+    "gross_wobbe",
+    "u_gross_dry_real",
+)
+_PLACES = (PERCENT_PLACES, 5, 8, 9, 5, 9, 9, 5)  # all that each is computed to
+PRESSURES = ("barometer", "carrier", "sample")
+_PRESSURE_STEP_PA = 100
+
+
+class Amounts:
+    """The figures of one stream, from an analysis or from an average of them."""
+
+    def __init__(self) -> None:
+        self.stream = 0
+        self.count = 1  # of analyses
+        self.composition_ppb: dict[str, int] = {}
+        self.digits: dict[str, int] = {}  # by the names in KEPT
+
+    def take(self, result: Result) -> None:
+        self.composition_ppb = result.composition.normalized_ppb
+        self.digits = {TOTAL: result.composition.total_ppb}
+        for key, places in zip(KEPT, _PLACES):
+            if key in result.properties:
+                self.digits[key] = result.properties[key].scaled(places)
+
+    def values(self) -> dict[str, Decimal]:
+        kept = [pair for pair in zip(KEPT, _PLACES) if pair[0] in self.digits]
+        return record(*[(key, Decimal(self.digits[key], places)) for key, places in kept])
+
+    def as_floats(self) -> dict[str, float]:
+        figures = {name: ppb / PERCENT_PPB for name, ppb in self.composition_ppb.items()}
+        for key, value in self.values().items():
+            figures[key] = value.approximate()
+        return figures
+
+    def pack_amounts(self, packer: Packer) -> None:
+        packer.add(self.stream)
+        packer.add_named(self.composition_ppb, COMPONENTS)
+        packer.add_named(self.digits, KEPT)
+
+    def unpack_amounts(self, unpacker: Unpacker) -> None:
+        self.stream = unpacker.number()
+        self.composition_ppb = unpacker.named(COMPONENTS)
+        self.digits = unpacker.named(KEPT)
+
+
+class Summary(Amounts):
+    def __init__(self) -> None:
+        super().__init__()
+        self.number = 0  # in the archive
+        self.time_s = 0  # of the injection
+        self.valid = False
+        self.flag_bits = 0
+        # The numbers of the records that were in force
+        self.setup = self.calibration = self.audit_entry = 0
+        self.pressures_pa: dict[str, int] = {}
+        self.sizes: list[int] = []  # each peak's area, and its height where that is used
+        # These two are not stored.
+        self.injected_ms: int | None = None
+        self.figures: dict[str, float] = {}
+
+    def take_run(self, result: Result, recipe: Recipe, readings: "dict[Key, Reading]") -> None:
+        self.take(result)
+        self.valid, self.flag_bits = result.valid, to_mask(result.flags.names, NUMBERED)
+        self.sizes = sizes_of(recipe, readings)
+
+    def readings(self, recipe: Recipe) -> "dict[Key, Reading]":
+        readings, sizes = {}, list(self.sizes)
+        for key, quantity in recipe.quantities.items():
+            area = sizes.pop(0) * AREA_STEP
+            height = sizes.pop(0) if quantity.by_height else 0
+            if area:
+                readings[key] = Reading(area, height)
+        return readings
+
+    def pack(self) -> bytes:
+        packer = Packer()
+        packer.add(self.time_s, self.flag_bits << 1 | self.valid)
+        packer.add(self.setup, self.calibration, self.audit_entry)
+        self.pack_amounts(packer)
+        steps = {n: max(0, pa) // _PRESSURE_STEP_PA for n, pa in self.pressures_pa.items()}
+        packer.add_named(steps, PRESSURES)
+        packer.add(len(self.sizes), *self.sizes)
+        return packer.packed
+
+    @staticmethod
+    def unpack(number: int, data: bytes) -> "Summary":
+        summary, unpacker = Summary(), Unpacker(data)
+        summary.number = number
+        summary.time_s, bits = unpacker.numbers(2)
+        summary.valid, summary.flag_bits = bool(bits & 1), bits >> 1
+        summary.setup, summary.calibration, summary.audit_entry = unpacker.numbers(3)
+        summary.unpack_amounts(unpacker)
+        for name, steps in unpacker.named(PRESSURES).items():
+            summary.pressures_pa[name] = steps * _PRESSURE_STEP_PA
+        summary.sizes = unpacker.numbers(unpacker.number())
+        return summary
+
+
+def sizes_of(recipe: Recipe, readings: "dict[Key, Reading]") -> list[int]:
+    sizes = []
+    for key, quantity in recipe.quantities.items():
+        reading = readings.get(key) or Reading(0)
+        sizes.append(reading.area // AREA_STEP)
+        if quantity.by_height:
+            sizes.append(reading.height)
+    return sizes

@@ -1,0 +1,45 @@
+"""The AD5420 current output, with a loop on it."""
+
+from pipegc_sim.mcu import Mcu, SpiDevice
+
+_RANGES_MA = {5: (4, 16), 6: (0, 20), 7: (0, 24)}  # bottom and span
+
+
+class Ad5420(SpiDevice):
+    modes = (0,)
+
+    def __init__(self, mcu: Mcu, latch: int) -> None:
+        self.control = self.data = 0
+        self.loop_open = False
+        self._shifted = 0
+        self._outgoing: list[int] = []
+        mcu.watchers[latch] = self._on_latch
+
+    @property
+    def current_ma(self) -> float:
+        if self.loop_open or not self.control & 0x1000 or self.control & 7 not in _RANGES_MA:
+            return 0.0
+        bottom, span = _RANGES_MA[self.control & 7]
+        return bottom + span * self.data / 65536
+
+    def lose_power(self) -> None:
+        self.control = self.data = 0
+
+    def exchange(self, byte: int) -> int | None:
+        self._shifted = (self._shifted << 8 | byte) & 0xFFFFFF
+        return self._outgoing.pop(0) if self._outgoing else None
+
+    def _on_latch(self, level: int) -> None:
+        address, value = self._shifted >> 16, self._shifted & 0xFFFF
+        if not level:
+            return
+        if address == 0x01:
+            self.data = value
+        elif address == 0x02 and value < 3:
+            found = (4 if self.loop_open else 0, self.data, self.control)[value]
+            self._outgoing = [0, found >> 8, found & 0xFF]
+        elif address == 0x55:
+            self.data = self.data if value & 7 == self.control & 7 else 0
+            self.control = value
+        elif address == 0x56 and value == 1:
+            self.lose_power()

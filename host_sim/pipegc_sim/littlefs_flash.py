@@ -1,0 +1,140 @@
+"""The board's flash as real LittleFS, set up as on rp2, over a chip that counts its erases."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from littlefs import LittleFS, LittleFSError, UserContext, lfs
+
+from pipegc_sim.flash import BLOCK_BYTES, FIRMWARE_BLOCKS, Flash
+
+Write = tuple[int, bytes]  # an address, and what is there afterwards
+_ERASED = b"\xff" * BLOCK_BYTES
+
+
+class Chip(UserContext):
+    def __init__(self, image: bytes) -> None:
+        self.buffer = bytearray(image)
+        self.in_size = len(image)
+        self.erases = [0] * (len(image) // BLOCK_BYTES)
+        self.writes: list[Write] | None = None  # kept while this is a list
+        self.failing = False
+        self.on_erase: Callable[[], None] = lambda: None
+
+    def read(self, cfg: Any, block: int, off: int, size: int) -> bytearray:
+        start = block * BLOCK_BYTES + off
+        return self.buffer[start : start + size]
+
+    def prog(self, cfg: Any, block: int, off: int, data: bytes) -> int:
+        return self._write(block * BLOCK_BYTES + off, bytes(data))
+
+    def erase(self, cfg: Any, block: int) -> int:
+        self.erases[block] += 1
+        self.on_erase()
+        return self._write(block * BLOCK_BYTES, _ERASED)
+
+    def _write(self, start: int, data: bytes) -> int:
+        if self.failing:
+            return int(LittleFSError.Error.LFS_ERR_IO)
+        self.buffer[start : start + len(data)] = data
+        if self.writes is not None:
+            self.writes.append((start, data))
+        return 0
+
+
+class LittleFlash(Flash):
+    def __init__(self, image: bytes, formatted: bool = True) -> None:
+        super().__init__(len(image) // BLOCK_BYTES)
+        self.chip = Chip(image)
+        self._files = LittleFS(
+            self.chip,
+            mount=False,
+            block_size=BLOCK_BYTES,
+            block_count=self.blocks,
+            read_size=32,
+            prog_size=256,
+            cache_size=1024,
+            lookahead_size=32,
+            block_cycles=100,
+        )
+        if not formatted:
+            self._files.format()
+        self._files.mount()
+        self.chip.on_erase = lambda: self.on_erase()
+
+    @classmethod
+    def holding(cls, folder: Path, blocks: int) -> "LittleFlash":
+        """With the folder's files, and one that takes the firmware's room."""
+        flash = cls(_ERASED * blocks, formatted=False)
+        files = {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
+        for name, data in (files | {"firmware": bytes(FIRMWARE_BLOCKS * BLOCK_BYTES)}).items():
+            with flash.open(name, "wb") as file:
+                file.write(data)
+        return flash
+
+    def open(self, name: str, mode: str) -> "_File":
+        with _as_os_error():
+            return _File(self._files.fs, lfs.file_open(self._files.fs, name, mode))
+
+    def listdir(self, name: str) -> list[str]:
+        with _as_os_error():
+            return self._files.listdir(name)
+
+    def stat(self, name: str) -> tuple[int, ...]:
+        with _as_os_error():
+            found = self._files.stat(name)
+        return (0x4000 if found.type == found.TYPE_DIR else 0x8000, 0, 0, 0, 0, 0, found.size)
+
+    def mkdir(self, name: str) -> None:
+        with _as_os_error():
+            lfs.mkdir(self._files.fs, name)
+
+    def remove(self, name: str) -> None:
+        with _as_os_error():
+            lfs.remove(self._files.fs, name)
+
+    def rename(self, old: str, new: str) -> None:
+        with _as_os_error():
+            lfs.rename(self._files.fs, old, new)
+
+    def used_blocks(self) -> int:
+        with _as_os_error():
+            return self._files.used_block_count
+
+
+class _File:
+    """Unbuffered, as MicroPython's are."""
+
+    def __init__(self, files: Any, handle: Any) -> None:
+        self._handles = (files, handle)
+
+    def __enter__(self) -> "_File":
+        return self
+
+    def __exit__(self, *_error: object) -> None:
+        with _as_os_error():
+            lfs.file_close(*self._handles)
+
+    def read(self, count: int = 1 << 22) -> bytes:
+        with _as_os_error():
+            return lfs.file_read(*self._handles, min(count, lfs.file_size(*self._handles)))
+
+    def write(self, data: bytes) -> int:
+        with _as_os_error():
+            return lfs.file_write(*self._handles, bytes(data))
+
+    def seek(self, offset: int, whence: int = 0) -> int:
+        with _as_os_error():
+            return lfs.file_seek(*self._handles, offset, whence)
+
+    def tell(self) -> int:
+        return lfs.file_tell(*self._handles)
+
+
+@contextmanager
+def _as_os_error() -> Iterator[None]:
+    try:
+        yield
+    except LittleFSError as error:
+        raise OSError(-error.code) from None

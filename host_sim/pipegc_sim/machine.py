@@ -1,0 +1,148 @@
+"""`machine`, as far as the firmware uses it."""
+
+from pipegc_sim.mcu import Mcu
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+_ANALOG_NOISE_STEPS = 2.5  # of 12 bits
+
+
+def machine_members(mcu: Mcu) -> dict[str, object]:  # noqa: C901 - small classes that share one chip
+    class Pin:
+        IN, OUT, OPEN_DRAIN, PULL_UP, IRQ_FALLING = 0, 1, 2, 1, 4
+
+        def __init__(self, pin: int, mode: int = -1, pull: int = -1, value: int = 0) -> None:
+            self._pulled = int(pull == Pin.PULL_UP)
+            self.number = pin
+            if mode in (Pin.OUT, Pin.OPEN_DRAIN):
+                mcu.duties.pop(pin, None)
+                mcu.drive(pin, value)
+
+        def __call__(self, level: int | None = None) -> int | None:
+            if level is None:
+                return mcu.inputs[self.number]() if self.number in mcu.inputs else self._pulled
+            mcu.drive(self.number, int(level))
+            return None
+
+        def irq(
+            self, handler: "Callable[[Pin], None] | None", trigger: int = 0, hard: bool = False
+        ) -> None:
+            mcu.on_falling.pop(self.number, None)
+            if handler:
+                if trigger != Pin.IRQ_FALLING or not hard:
+                    raise NotImplementedError(
+                        "only hard interrupts on a falling edge are simulated"
+                    )
+                mcu.on_falling[self.number] = lambda: handler(self)
+
+    class SPI:
+        def __init__(self, bus: int, polarity: int, phase: int, **_pins_and_rate: object) -> None:
+            self._bus = bus
+            self.init(polarity, phase)
+
+        def init(self, polarity: int, phase: int) -> None:
+            # A chip that is clocked in the wrong mode understands nothing.
+            self._devices = [d for d in mcu.buses[self._bus] if 2 * polarity + phase in d.modes]
+
+        def write_readinto(self, data: bytes, buffer: bytearray) -> None:
+            buffer[:] = self._exchange(data)
+
+        def write(self, data: bytes) -> None:
+            self._exchange(data)
+
+        def readinto(self, buffer: bytearray, write: int = 0) -> None:
+            buffer[:] = self._exchange(bytes([write] * len(buffer)))
+
+        def _exchange(self, sent: bytes) -> bytearray:
+            received = bytearray(b"\xff" * len(sent))  # floating
+            for device in self._devices:
+                for index in range(len(sent) if device.selected else 0):
+                    reply = device.exchange(sent[index])
+                    if reply is not None:
+                        received[index] &= reply
+            return received
+
+    class PWM:
+        def __init__(self, pin: Pin, freq: int, duty_u16: int) -> None:
+            if freq < 9:
+                raise ValueError("freq too small")
+            self._pin = pin.number
+            mcu.duties[self._pin] = duty_u16 / 65535
+
+        def duty_u16(self, duty: int) -> None:
+            if self._pin in mcu.duties:
+                mcu.duties[self._pin] = duty / 65535
+
+    class ADC:
+        def __init__(self, pin: Pin) -> None:
+            self._source = mcu.analog[pin.number]
+
+        def read_u16(self) -> int:
+            noise = mcu.random.uniform(-1.73, 1.73) * _ANALOG_NOISE_STEPS
+            code = max(0, min(4095, int(4096 * self._source() + noise)))
+            return code << 4 | code >> 8
+
+    class I2C:
+        def __init__(self, bus: int, sda: Pin, scl: Pin, freq: int) -> None:
+            self._bus = bus
+
+        def readfrom_mem(self, address: int, pointer: int, count: int) -> bytes:
+            return bytes(self._device(address).read(pointer, count))
+
+        def writeto_mem(self, address: int, pointer: int, data: bytes) -> None:
+            self._device(address).write(pointer, data)
+
+        def _device(self, address: int) -> "Any":
+            if (self._bus, address) not in mcu.i2c:
+                raise OSError(5)
+            return mcu.i2c[(self._bus, address)]
+
+    class UART:
+        def __init__(self, bus: int, tx: Pin, rx: Pin) -> None:
+            line = self._line = mcu.uarts[bus]
+            self.any, self.read, self.write = line.any, line.read, line.write
+            self.txdone, self.ready = line.txdone, line.ready
+
+        def init(
+            self, baudrate: int, bits: int, parity: int | None, stop: int, **buffers: int
+        ) -> None:
+            self._line.character_us = (
+                1_000_000 * (1 + bits + (parity is not None) + stop) // baudrate
+            )
+            self._line.buffer_bytes = (buffers.get("txbuf", 256), buffers.get("rxbuf", 256))
+
+    class Timer:
+        ONE_SHOT, PERIODIC = 0, 1
+
+        def __init__(self, _id: int, **settings: "Any") -> None:
+            self._armings = 0
+            if settings:
+                self.init(**settings)
+
+        def init(
+            self,
+            mode: int,
+            period: int,
+            callback: "Callable[[Timer], None]",
+            hard: bool,
+        ) -> None:
+            if not hard:
+                raise NotImplementedError("only hard timers are simulated")
+            self._armings += 1
+            arming, period_us = self._armings, 1000 * period
+
+            def call() -> None:
+                callback(self)
+
+            def expire() -> None:
+                if arming == self._armings:
+                    if mode == Timer.PERIODIC:
+                        mcu.timeline.after(period_us, expire)
+                    mcu.interrupt(call)
+
+            mcu.timeline.after(period_us, expire)
+
+    return {kind.__name__: kind for kind in (Pin, SPI, PWM, ADC, I2C, UART, Timer)}

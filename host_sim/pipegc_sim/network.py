@@ -1,0 +1,132 @@
+"""A Wi-Fi network in memory, and the `network` and `socket` modules that the board sees it by."""
+
+from pipegc_sim.timeline import Timeline
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_JOIN_US = 3_000_000
+_WINDOW_BYTES = 6400
+_AGAIN, _IN_USE, _RESET = 11, 98, 104
+
+
+class Link:
+    """One TCP connection. The board's end is read, send and close."""
+
+    def __init__(self, timeline: Timeline, host: str) -> None:
+        self._timeline = timeline
+        self.host = host
+        self.to_board = b""
+        self.from_board = b""
+        self.client_closed = self.board_closed = False
+        self.on_reply: Any = lambda: None
+
+    def transmit(self, data: bytes) -> None:
+        self.to_board += data
+        self._timeline.woken = True
+
+    def hang_up(self) -> None:
+        self.client_closed = self._timeline.woken = True
+
+    def ready(self) -> bool:
+        return bool(self.to_board) or self.client_closed
+
+    def setblocking(self, _blocking: bool) -> None:
+        pass
+
+    def read(self, count: int) -> bytes | None:
+        data, self.to_board = self.to_board[:count], self.to_board[count:]
+        return data if data or self.client_closed else None
+
+    def send(self, data: bytes) -> int:
+        room = _WINDOW_BYTES - len(self.from_board)
+        if self.client_closed or room <= 0:
+            raise OSError(_RESET if self.client_closed else _AGAIN)
+        self.from_board += data[:room]
+        self.on_reply()
+        return min(room, len(data))
+
+    def close(self) -> None:
+        self.board_closed = True
+
+
+class Network:
+    def __init__(self, timeline: Timeline) -> None:
+        self._timeline = timeline
+        self.in_range = True
+        self.radio_on = False
+        self.joined_us: int | None = None
+        self.backlogs: dict[int, list[Link]] = {}  # by the port that is listening
+
+    @property
+    def joined(self) -> bool:
+        if not self.in_range or not self.radio_on:
+            self.joined_us = None
+        return self.joined_us is not None and self._timeline.now_us >= self.joined_us
+
+    def connect(self, port: int, host: str = "192.0.2.10") -> Link | None:
+        """None if it is refused."""
+        if not self.joined or port not in self.backlogs:
+            return None
+        self.backlogs[port].append(Link(self._timeline, host))
+        return self.backlogs[port][-1]
+
+    def members(self) -> "tuple[dict[str, Any], dict[str, Any]]":  # noqa: C901 - two small classes
+        """Those of `network`, and those of `socket`."""
+        network, timeline = self, self._timeline
+
+        class WLAN:
+            PM_NONE = 16
+
+            def __init__(self, _interface: int) -> None:
+                pass
+
+            def active(self, on: bool) -> None:
+                network.radio_on = on
+
+            def config(self, pm: int) -> None:
+                pass
+
+            def ifconfig(self, _addresses: tuple[str, str, str, str]) -> None:
+                pass
+
+            def connect(self, _ssid: str, _key: str) -> None:
+                network.joined_us = timeline.now_us + _JOIN_US
+
+            def isconnected(self) -> bool:
+                return network.joined
+
+        class Listener:
+            port = 0
+
+            def setsockopt(self, _level: int, _option: int, _value: int) -> None:
+                pass
+
+            def setblocking(self, _blocking: bool) -> None:
+                pass
+
+            def bind(self, address: tuple[str, int]) -> None:
+                if address[1] in network.backlogs:
+                    raise OSError(_IN_USE)
+                self.port = address[1]
+
+            def listen(self, _backlog: int) -> None:
+                network.backlogs[self.port] = []
+
+            def accept(self) -> tuple[Link, tuple[str, int]]:
+                if not network.backlogs[self.port]:
+                    raise OSError(_AGAIN)
+                link = network.backlogs[self.port].pop(0)
+                return link, (link.host, 49152)
+
+            def close(self) -> None:
+                for link in network.backlogs.pop(self.port, []):
+                    link.close()
+
+        return {"WLAN": WLAN, "STA_IF": 0}, {
+            "socket": Listener,
+            "getaddrinfo": lambda host, port: [(2, 1, 0, "", (host, port))],
+            "SOL_SOCKET": 1,
+            "SO_REUSEADDR": 4,
+        }

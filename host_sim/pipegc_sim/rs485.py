@@ -1,0 +1,100 @@
+"""An RS-485 line, with the board's UART and transceiver at one end and a master at the other."""
+
+from pipegc_sim.mcu import Mcu
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+_FIFO_BYTES = 32
+
+
+class Line:
+    """The board hears its own echo, and a stray zero each time that it lets go of the line."""
+
+    def __init__(self, mcu: Mcu, direction: int | None) -> None:
+        self._mcu = mcu
+        self._timeline = mcu.timeline
+        self.echoes = True
+        self.character_us = 87
+        self.buffer_bytes = (256, 256)  # the UART's, to send and to receive
+        self.to_master = b""
+        self.on_reply: Callable[[], None] = lambda: None
+        self.collisions = 0
+        self._received = bytearray()
+        self._in_fifo = 0
+        self._switched = direction is not None
+        self._driven = False
+        self._sending = b""
+        self._sent_us = self._master_done_us = 0
+        if direction is not None:
+            mcu.watchers[direction] = self._on_direction
+        mcu.on_stall.append(self._on_stall)
+
+    def send(self, data: bytes, after_us: int = 0) -> None:
+        """From the master, or from any other device, once the last has gone."""
+        at_us = max(self._timeline.now_us, self._master_done_us) + after_us
+        for byte in data:
+            at_us += self.character_us
+            self._timeline.after(at_us - self._timeline.now_us, lambda b=byte: self._arrive(b))  # type: ignore[misc]
+        self._master_done_us = at_us
+
+    @property
+    def master_is_sending(self) -> bool:
+        return self._master_done_us > self._timeline.now_us
+
+    def ready(self) -> bool:
+        return bool(self._received)
+
+    def any(self) -> int:
+        return len(self._received)
+
+    def read(self, count: int) -> bytes | None:
+        data, self._received = bytes(self._received[:count]), self._received[count:]
+        self._timeline.advance(self.character_us if len(data) < count else 0)
+        return data or None
+
+    def write(self, data: bytes) -> int:
+        data = bytes(data[: self.buffer_bytes[0] + _FIFO_BYTES])
+        self._sending = data if self._driven or not self._switched else b""
+        self._sent_us = self._timeline.now_us + len(data) * self.character_us
+        self._timeline.after(len(data) * self.character_us, self._sent)
+        return len(data)
+
+    def txdone(self) -> bool:
+        return self._timeline.now_us >= self._sent_us
+
+    def _arrive(self, byte: int) -> None:
+        if self._driven or not self.txdone():
+            self.collisions += 1
+            self._sending = b""
+            return
+        self._in_fifo = self._in_fifo + 1 if self._mcu.stalled else 0
+        if self._in_fifo <= _FIFO_BYTES:
+            self._hear(bytes((byte,)))
+
+    def _hear(self, data: bytes) -> None:
+        self._received.extend(data[: self.buffer_bytes[1] - len(self._received)])
+        self._timeline.woken = True
+
+    def _sent(self) -> None:
+        sent, self._sending = self._sending, b""
+        self.to_master += sent
+        self._hear(sent if self.echoes else b"")
+        self.on_reply()
+
+    def _on_direction(self, level: int) -> None:
+        if self._driven and not level:
+            self._cut_short(0)
+            self._hear(b"\0" if self.echoes else b"")
+        self._driven = bool(level)
+
+    def _on_stall(self) -> None:
+        """No interrupt refills the FIFO, and the master takes the gap for the end."""
+        self._in_fifo = 0
+        self._cut_short(_FIFO_BYTES)
+
+    def _cut_short(self, queued: int) -> None:
+        unsent = -((self._timeline.now_us - self._sent_us) // self.character_us) - queued
+        if unsent > 0:
+            self._sending = self._sending[:-unsent]

@@ -1,0 +1,107 @@
+"""As much of MicroPython's `asyncio` as the firmware uses, for CPython, in virtual time."""
+
+from collections.abc import Callable, Coroutine, Generator
+from heapq import heapify, heappop, heappush
+from types import coroutine
+from typing import Any
+
+from pipegc_sim.mcu import Mcu
+from pipegc_sim.standins import Module
+from pipegc_sim.waiting import Waiting
+
+Job = Coroutine[Any, Any, None]
+
+
+class CancelledError(BaseException):
+    pass
+
+
+class Task:
+    def __init__(self, job: Job, scheduler: "Scheduler") -> None:
+        self.job = job
+        self.cancelled = False
+        self._scheduler = scheduler
+
+    def cancel(self) -> None:
+        self._scheduler.cancel(self)
+
+
+class Scheduler:
+    def __init__(self, mcu: Mcu, when_idle: Callable[[], None]) -> None:
+        self._queue: list[tuple[int, Task]] = []
+        self._waiting = Waiting(
+            mcu, lambda task, key: heappush(self._queue, (key, task)), when_idle
+        )
+        self._tasks: list[Task] = []
+        self._current: Task | None = None
+        self._cancellations = 0
+
+    def module(self) -> Module:
+        return Module(
+            run=self.run,
+            create_task=self.create_task,
+            sleep_ms=self.sleep_ms,
+            StreamReader=lambda stream: Module(read=lambda count: self._read(stream, count)),
+        )
+
+    def run(self, main: Job) -> None:
+        first, waiting = self.create_task(main), self._waiting
+        while first in self._tasks:
+            wait_ms = 1
+            while wait_ms:
+                wait_ms = max(0, waiting.until(self._queue[0][0], waiting.ticks()))
+                waiting.wait_io_event(wait_ms)
+            self._turn(heappop(self._queue)[1])
+
+    def create_task(self, job: Job) -> Task:
+        task = Task(job, self)
+        self._tasks.append(task)
+        heappush(self._queue, (self._waiting.key(self._waiting.ticks(), 0), task))
+        return task
+
+    @coroutine
+    def sleep_ms(self, delay_ms: int) -> Generator[None, None, None]:
+        assert self._current
+        if not isinstance(delay_ms, int):
+            raise TypeError("can't convert float to int")
+        key = self._waiting.key(self._waiting.ticks(), max(0, delay_ms))
+        heappush(self._queue, (key, self._current))
+        yield
+
+    def cancel(self, task: Task) -> None:
+        if task is self._current:
+            raise RuntimeError("can't cancel self")
+        if task in self._tasks and not task.cancelled:
+            task.cancelled = True
+            self._waiting.remove(task)
+            self._cancellations += 1  # it goes before all that are merely due
+            self._queue[:] = [pair for pair in self._queue if pair[1] is not task]
+            self._queue.append((self._cancellations, task))
+            heapify(self._queue)
+
+    def close(self) -> None:
+        """Else CPython would run their `finally` clauses whenever it collects them."""
+        self._current = None
+        for task in list(self._tasks):
+            task.job.close()
+
+    def _turn(self, task: Task) -> None:
+        self._current = task
+        try:
+            if task.cancelled:
+                task.cancelled = False
+                task.job.throw(CancelledError())
+            else:
+                task.job.send(None)
+        except (StopIteration, CancelledError):
+            self._tasks.remove(task)
+        self._current = None
+
+    @coroutine
+    def _read(self, stream: Any, count: int) -> Generator[None, None, bytes]:
+        while True:
+            self._waiting.map.append((stream, self._current))
+            yield
+            data: bytes | None = stream.read(count)
+            if data is not None:
+                return data

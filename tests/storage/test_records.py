@@ -1,0 +1,236 @@
+import csv
+import io
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+from pipegc.health import alarms, flags
+from pipegc.storage import records
+from pipegc.summary import Summary
+from pipegc_sim.cpython import Simulation
+from pipegc_tools.bench.analyzer import GASES
+from pipegc_tools.station import Choices, set_up
+from support.bench import Bench
+from support.files import method_text, site_text
+
+FORMULA = '=HYPERLINK("x");@A1'
+
+
+@pytest.fixture(scope="module")
+def history(tmp_path_factory):
+    """Two streams over two hours and the end of a gas day, with a restart and one bad result."""
+    state, published = tmp_path_factory.mktemp("flash"), []
+    streams = [{"name": FORMULA, "valve": "stream_1"}, {"name": "Süd", "valve": "stream_2"}]
+    for runs in (4, 22):
+        choices = Choices([GASES["rich"], GASES["lean"]], state=state, seed=runs)
+        choices.method_text = method_text(streams=streams)
+        choices.site_text = site_text(time={"utc_offset_min": 30, "contract_hour": 2})
+        with set_up(choices) as station, Simulation(station.scenario, state) as simulation:
+            bench = Bench(station, simulation)
+            for run in range(runs):
+                bench.plant.sample_system.blocked = run == 6
+                published.append(bench.result())
+            bench.wait(10)
+    return state, published
+
+
+@pytest.fixture
+def flash(history, tmp_path):
+    return Path(shutil.copytree(history[0], tmp_path / "flash"))
+
+
+def test_the_calibration_and_the_numbering_survive_a_restart(history):
+    _, published = history
+    assert {result["calibration"] for result in published} == {1}
+    assert [result["record"] for result in published] == list(range(1, 27))
+    assert published[4]["run"] == 1
+    assert published[4]["composition"] == approx(published[4]["truth"], abs=0.08)
+
+
+@pytest.mark.parametrize("reason", ["old", "certificate", "method", "clock"])
+def test_a_stored_calibration_is_not_trusted_when_it_may_not_hold(power_up, flash, reason):
+    for name in ("certificate", "method"):
+        path = flash / f"{name}.json"
+        path.write_text(
+            json.dumps(json.loads(path.read_text()) | {"note": "new"})
+            if reason == name
+            else path.read_text()
+        )
+    bench = power_up(state=flash)
+    bench.rig.clock.registers[4] += 2 * (reason == "old")
+    bench.rig.clock.registers[15] |= 0x80 * (reason == "clock")
+    assert bench.result()["calibration"] == 2
+
+
+def test_curves_and_blanks_survive_a_restart(power_up, pipegc, tmp_path):
+    gases = [{"valve": "calibration_gas"}, {"valve": "carrier_blank", "role": "blank"}]
+    gases += [{"valve": f"calibration_gas_{n}", "role": "level"} for n in (2, 3)]
+    text = method_text("gpa2261-multilevel", calibration__gases=gases)
+    first = power_up(state=tmp_path, method_text=text, faults=[("oversize-loop", 0)])
+    before = first.result()
+    again = power_up(state=tmp_path, faults=[("oversize-loop", 0)])
+    after = again.result()
+    again.wait(10)
+    assert (after["calibration"], after["linearity"]) == (1, before["linearity"])
+    blanks = [bench.app.analyzer.calibration.blanks["tcd"].levels for bench in (first, again)]
+    assert blanks[0] == blanks[1]
+    (found,) = pipegc("audit", "--folder", tmp_path, "--json").objects
+    assert (found["problems"], found["recomputed"], found["from_traces"]) == ([], 2, 1)
+
+
+def test_the_export_holds_every_result_to_the_last_digit(history, pipegc):
+    state, published = history
+    exported = pipegc("export", "--folder", state, "--json").objects
+    assert len(exported) == len(published)
+    for kept, result in zip(exported, published):
+        for key in kept.keys() - {"clock_set", "setup", "properties", "pressures_kpa", "flags"}:
+            assert kept[key] == result[key]
+        assert set(kept["flags"]) == set(result["flags"])
+        assert kept["properties"].items() <= result["properties"].items()
+    some = pipegc(
+        "export", "--folder", state, "--json", "--stream", 2, "--since", "2026-01-01T02:00"
+    )
+    wanted = [r["record"] for r in published if r["stream"] == 2 and r["time"] > "2026-01-01T02"]
+    assert [kept["record"] for kept in some.objects] == wanted
+
+
+@pytest.mark.parametrize(
+    ("kind", "start", "end"), [("hourly", "00:30", "01:30"), ("daily", "00:00", "01:30")]
+)
+def test_averages_are_of_the_valid_results_in_local_periods(history, pipegc, kind, start, end):
+    state, published = history
+    rows = pipegc("export", kind, "--folder", state, "--json").objects
+    rows = [row for row in rows if row["time"] == f"2026-01-01T{end}:00Z"]
+    assert [row["stream"] for row in rows] == [1, 2]
+    within = [r for r in published if start <= r["time"][11:16] < end]
+    assert not all(result["valid"] for result in within)
+    for row in rows:
+        good = [r for r in within if r["valid"] and r["stream"] == row["stream"]]
+        assert row["count"] == len(good)
+        for group, key, step in (
+            ("composition", "ethane", 1e-7),
+            ("properties", "gross_dry_real", 1e-5),
+        ):
+            assert row[group][key] == approx(sum(r[group][key] for r in good) / len(good), abs=step)
+
+
+def test_a_name_like_a_formula_stays_text(history, pipegc, tmp_path):
+    assert pipegc("export", "--folder", history[0], "--output", tmp_path / "a.csv").status == 0
+    rows = list(csv.DictReader(io.StringIO((tmp_path / "a.csv").read_text("utf-8-sig"))))
+    assert [row["stream_name"] for row in rows[:2]] == ["'=HYPERLINK(\"x\");'@A1", "Süd"]
+    assert float(rows[0]["methane"]) == history[1][0]["composition"]["methane"]
+
+
+def test_an_exported_trace_can_be_integrated(history, pipegc, tmp_path):
+    pipegc("export", "trace", "--folder", history[0], "--output", tmp_path / "t.csv")
+    (found,) = pipegc("integrate", tmp_path / "t.csv", "--json").objects
+    largest = [max(peak["area"] for peak in one["peaks"]) for one in (found, history[1][-1])]
+    assert largest[0] == approx(largest[1], rel=1e-3)
+
+
+def test_the_audit_passes_and_recomputes_everything(flash, pipegc):
+    outcome = pipegc("audit", "--folder", flash, "--json")
+    (found,) = outcome.objects
+    assert (outcome.status, found["recomputed"], found["from_traces"]) == (0, 26, 6)
+    assert pipegc("audit", "--folder", flash, "--head", found["head"]).status == 0
+    assert pipegc("audit", "--folder", flash, "--head", "3:" + "0" * 32).status == 1
+
+
+def forge(flash, kind, change, with_key=False):
+    """Writes a journal again with right checksums, as somebody who has read the source would."""
+    kept = records.Records(str(flash / "records"))
+    journal = kept.journals[kind]
+    found = list(journal.read())
+    while journal.firsts:
+        journal.drop_oldest()
+    for number, payload in found:
+        changed = change(number, payload)
+        if changed is not None:
+            journal.signer = kept.signer if with_key or changed == payload else None
+            journal.skip_to(number - 1)
+            journal.add(changed)
+            journal.flush()
+
+
+def richer(number, payload):
+    summary = Summary.unpack(number, payload)
+    summary.digits["gross_dry_real"] += number == 3
+    return summary.pack()
+
+
+def moved_area(number, payload):
+    summary = Summary.unpack(number, payload)
+    summary.sizes[8] += number == 26  # too little to show in methane's amount
+    return summary.pack()
+
+
+def made_valid(number, payload):
+    summary = Summary.unpack(number, payload)
+    summary.valid = True
+    return summary.pack()
+
+
+@pytest.mark.parametrize(
+    ("kind", "change", "with_key", "problem"),
+    [
+        (
+            "audit",
+            lambda n, p: p.replace(b"usb", b"bob") if n == 3 else p,
+            False,
+            "entry 3 was altered",
+        ),
+        ("audit", lambda n, p: None if n == 4 else p, True, "entries 4 to 4 are missing"),
+        ("audit", lambda n, p: None if n < 3 else p, True, "entries 1 to 2 are missing"),
+        ("audit", lambda n, p: None if n > 5 else p, True, "audit entries 6 to"),
+        ("analyses", richer, False, "analyses 3 was altered"),
+        ("analyses", richer, True, "analysis 3 does not follow from its areas: gross_dry_real"),
+        ("analyses", moved_area, True, "analysis 26 has areas that do not follow from its trace"),
+        ("analyses", made_valid, True, "analysis 11 has other flags"),
+        ("analyses", lambda n, p: None if n == 9 else p, True, "analyses 9 to 9 are missing"),
+        ("analyses", lambda n, p: None if n > 24 else p, True, "analyses 25 to 26 are missing"),
+        ("analyses", lambda n, p: b"?" if n == 2 else p, True, "analysis 2 cannot be understood"),
+        ("calibrations", lambda n, p: None, True, "cites calibration 1, which is missing"),
+    ],
+)
+def test_an_edit_or_a_gap_shows(flash, pipegc, kind, change, with_key, problem):
+    forge(flash, kind, change, with_key)
+    outcome = pipegc("audit", "--folder", flash)
+    assert outcome.status == 1
+    assert problem in outcome.out
+
+
+def test_a_shortened_audit_log_stays_visible_after_the_analyzer_has_run_on(flash, power_up, pipegc):
+    forge(flash, "audit", lambda n, p: None if n > 5 else p, True)
+    bench = power_up(state=flash)
+    bench.wait(10)
+    assert "are missing" in bench.alarms()["records-damaged"]
+    assert "audit entries 6 to" in pipegc("audit", "--folder", flash).out
+
+
+def test_the_audit_log_drops_its_oldest_and_says_so(power_up, pipegc):
+    bench = power_up()
+    bench.wait(5)
+    for _ in range(50):
+        for number in range(25):
+            bench.app.logbook.log("test", "entry", "", str(number))
+        bench.wait(3)
+    kept = bench.ask("archive audit 1")
+    assert 1000 <= kept["last"] - kept["first"] + 1 < 1100
+    assert pipegc("audit", "--folder", bench.station.flash).status == 0
+
+
+def test_stored_bits_keep_their_meaning():
+    assert [flags.NUMBERED[bit] for bit in (0, 17, 18, 37)] == [
+        "no-calibration",
+        "too-much-air",
+        "missing-peak",
+        "clock-unset",
+    ]
+    assert [alarms.NUMBERED[bit] for bit in (0, 4, 16)] == [
+        "task-failed",
+        "result-stale",
+        "limit-high-high",
+    ]

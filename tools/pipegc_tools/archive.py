@@ -1,0 +1,145 @@
+"""An analyzer's records on the host: from a copy of its flash, or fetched over its console."""
+
+import json
+import re
+import struct
+from base64 import b64decode
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from pipegc.calibrator import Calibration
+from pipegc.comms.record_reports import reports_of
+from pipegc.errors import InputError
+from pipegc.hardware.wiring import Wiring
+from pipegc.methods.method import Method
+from pipegc.packing import Unpacker
+from pipegc.signing import checksum
+from pipegc.storage import calibrations, records
+from pipegc.storage.audit import Entry
+from pipegc.storage.journal import FOLDER
+from pipegc.summary import Summary
+from pipegc_tools.console_link import ConsoleLink, open_console
+from pipegc_tools.output import Report, progress
+
+# What a record that is not what its kind should be can raise, though its checksum is right
+MALFORMED = (IndexError, KeyError, TypeError, ValueError, ArithmeticError, InputError, struct.error)
+_FILE_NAME = re.compile(r"[a-z]+-\d{8}")
+
+
+@dataclass
+class KeptSetup:
+    firmware: str
+    method: Method
+
+
+class Archive:
+    def __init__(self, folder: Path, link: ConsoleLink | None = None) -> None:
+        self.link = link
+        self.records = records.Records(str(folder))
+        self.journals = self.records.journals
+        for kind, journal in self.journals.items():
+            if kind != records.KEY:
+                journal.resume()
+                journal.damage = None  # reading finds it again
+        self._setups: dict[int, KeptSetup | None] = {}
+        self._calibrations: dict[int, Calibration | None] = {}
+
+    def setup(self, number: int) -> KeptSetup | None:
+        if number not in self._setups:
+            payload, self._setups[number] = self.journals[records.SETUPS].get(number), None
+            if payload:
+                unpacker = Unpacker(payload)
+                firmware, board, text = unpacker.text(), unpacker.text(), unpacker.text()
+                method = Method(text, Wiring(board))
+                method.checksum = checksum(text)
+                self._setups[number] = KeptSetup(firmware, method)
+        return self._setups[number]
+
+    def calibration(self, number: int) -> Calibration | None:
+        if number not in self._calibrations:
+            payload = self.journals[records.CALIBRATIONS].get(number)
+            self._calibrations[number] = calibrations.unpack(number, payload) if payload else None
+        return self._calibrations[number]
+
+    def reports(self, kind: str, problems: list[str]) -> Iterator[Report]:
+        """What cannot be read is named in `problems`, and the rest goes on."""
+        journal = self.journals[kind]
+        for number, payload in journal.read():
+            try:
+                yield from [self._named(report) for report in reports_of(kind, number, payload)]
+            except MALFORMED:
+                problems.append(f"{kind} {number} cannot be understood")
+            problems += [journal.damage] if journal.damage else []
+            journal.damage = None
+        problems += [journal.damage] if journal.damage else []
+
+    def _named(self, report: Report) -> Report:
+        """An average has no setup of its own, so it takes the newest names."""
+        setup = self.setup(report.get("setup", self.journals[records.SETUPS].last))
+        if "stream" not in report:
+            return report
+        streams = {s.number: s.name for s in setup.method.streams} if setup else {}
+        names = {"stream_name": streams.get(report["stream"])}
+        if "setup" in report:
+            names["firmware"] = (setup and setup.firmware) or None
+            names["method"] = (setup and setup.method.name) or None
+            names["method_checksum"] = (setup and setup.method.checksum) or None
+        items = list(report.items())
+        after = list(report).index("stream") + 1
+        return dict(items[:after] + list(names.items()) + items[after:])
+
+
+@contextmanager
+def open_archive(
+    port: str | None, folder: Path | None, kinds: Iterable[str] | None = None
+) -> Iterator[Archive]:
+    """Over the console, only `kinds` are fetched."""
+    if (port is None) == (folder is None):
+        raise InputError("give either --port, the console, or --folder, a copy of the flash")
+    if folder:
+        inner = folder / FOLDER if (folder / FOLDER).is_dir() else folder
+        if not inner.is_dir() or not any(_FILE_NAME.fullmatch(p.name) for p in inner.iterdir()):
+            raise InputError(f"{folder}: holds no records")
+        yield Archive(inner)
+        return
+    with open_console(str(port)) as link, TemporaryDirectory(prefix="pipegc-") as scratch:
+        fetch_records(link, Path(scratch), kinds)
+        yield Archive(Path(scratch), link)
+
+
+def fetch_records(link: ConsoleLink, folder: Path, kinds: Iterable[str] | None = None) -> None:
+    """Files only grow, so their sizes at one moment make a consistent copy."""
+    sizes: dict[str, int] = {}
+    for name, size in link.require("files", 60)["files"].items():
+        if _FILE_NAME.fullmatch(name) and (kinds is None or name[:-9] in kinds):
+            sizes[name] = size.digits
+    short_lived = (records.TRACES, records.STANDARDS)
+    with progress("Fetching records", sum(sizes.values())) as advance:
+        for name in sorted(sizes, key=lambda name: (name[:-9] not in short_lived, name)):
+            data = b""
+            while len(data) < sizes[name]:
+                piece = b64decode(link.ask(f"dump {name} {len(data)}").get("data", ""))
+                if not piece:  # it was the oldest, and has made room meanwhile
+                    break
+                data += piece
+                advance(len(piece))
+            else:
+                (folder / name).write_bytes(data[: sizes[name]])
+
+
+def last_time_s(flash: Path) -> int:
+    """When the analyzer that left these records was last known to run; 0 if there are none."""
+    journals, times_s = records.Records(str(flash / FOLDER)).journals, [0]
+    analysis, alarm, entry = [
+        journals[kind].resume() for kind in (records.ANALYSES, records.ALARMS, records.AUDIT)
+    ]
+    try:
+        times_s += [Summary.unpack(*analysis).time_s] if analysis else []
+        times_s += [json.loads(alarm[1])[0]] if alarm else []
+        times_s += [Entry(*entry).time_s] if entry else []
+    except MALFORMED:
+        pass
+    return max(times_s)

@@ -1,0 +1,146 @@
+"""Computes stored results again, with the firmware's own code, and says where they differ."""
+
+from dataclasses import dataclass, field
+
+from pipegc.calibrator import Calibration
+from pipegc.chromatogram.identify import Identifier
+from pipegc.chromatogram.integrator import integrate
+from pipegc.health.flags import NUMBERED, Flags
+from pipegc.methods.method import Method
+from pipegc.packing import from_mask
+from pipegc.result import Result
+from pipegc.run import Run
+from pipegc.slices import at_once
+from pipegc.storage import records
+from pipegc.storage.audit import AuditLog, Entry
+from pipegc.storage.averages import Average
+from pipegc.storage.inspection import inspect
+from pipegc.storage.traces import KeptTrace
+from pipegc.summary import Amounts, Summary, sizes_of
+from pipegc_tools.archive import MALFORMED, Archive
+from pipegc_tools.output import progress
+
+_BOARD_PATIENCE_S = 900
+
+
+@dataclass
+class Findings:
+    records: int = 0
+    recomputed: int = 0
+    from_traces: int = 0
+    signatures: str = "not checked"
+    head: str | None = None  # the audit log's last entry, which vouches for all before it
+    problems: list[str] = field(default_factory=list)
+
+
+def audit(archive: Archive, earlier_head: str | None) -> Findings:
+    found, journals = Findings(), archive.journals
+    log = AuditLog(journals[records.AUDIT], archive.records.signer)
+    found.records, found.problems = at_once(inspect(archive.records, log))
+    if archive.records.signer:
+        found.signatures = "checked with the key"
+    elif archive.link:
+        found.signatures = "checked by the analyzer"
+        theirs = archive.link.require("audit", _BOARD_PATIENCE_S)["problems"]
+        found.problems += [problem for problem in theirs if problem not in found.problems]
+    found.head = _head(archive, log.journal.last)
+    if not found.head:
+        found.problems.append("the audit log has no last entry")
+    if earlier_head and _head(archive, int(earlier_head.partition(":")[0])) != earlier_head:
+        found.problems.append(f"the audit log no longer holds the entry {earlier_head}")
+
+    traces = _traces(archive, found)
+    analyses, cited = journals[records.ANALYSES], 0
+    with progress("Computing again", analyses.last - analyses.first + 1) as advance:
+        for number, payload in analyses.read():
+            try:
+                summary = Summary.unpack(number, payload)
+                cited = max(cited, summary.audit_entry)
+                problem = _check_analysis(archive, summary, traces.get(number, []), found)
+            except MALFORMED:
+                problem = "cannot be understood"
+            found.problems += [f"analysis {number} {problem}"] if problem else []
+            advance(1)
+    if cited > log.journal.last:
+        found.problems.append(f"audit entries {log.journal.last + 1} to {cited} are missing")
+    cited = max([0, *traces, _averaged_through(archive)])
+    if cited > analyses.last:
+        found.problems.append(f"analyses {analyses.last + 1} to {cited} are missing")
+    return found
+
+
+def _head(archive: Archive, number: int) -> str | None:
+    payload = archive.journals[records.AUDIT].get(number)
+    try:
+        return f"{number}:{Entry(number, payload).signature.hex()}" if payload else None
+    except MALFORMED:
+        return None
+
+
+def _averaged_through(archive: Archive) -> int:
+    hourly = archive.journals[records.HOURLY]
+    payload = hourly.get(hourly.last)
+    try:
+        return Average.unpack(payload).through if payload else 0
+    except MALFORMED:
+        return 0
+
+
+def _traces(archive: Archive, found: Findings) -> dict[int, list[KeptTrace]]:
+    traces: dict[int, list[KeptTrace]] = {}
+    for number, payload in archive.journals[records.TRACES].read():
+        try:
+            kept = KeptTrace.unpack(payload)
+            traces.setdefault(kept.analysis, []).append(kept)
+        except MALFORMED:
+            found.problems.append(f"traces {number} cannot be understood")
+    return traces
+
+
+def _check_analysis(
+    archive: Archive, stored: Summary, traces: list[KeptTrace], found: Findings
+) -> str | None:
+    setup = archive.setup(stored.setup)
+    if not setup:
+        return f"cites setup {stored.setup}, which is missing"
+    method, calibration = setup.method, Calibration(setup.method.stored_responses)
+    if stored.calibration:
+        kept = archive.calibration(stored.calibration)
+        if not kept:
+            return f"cites calibration {stored.calibration}, which is missing"
+        if kept.method_checksum != method.checksum:
+            return f"rests on calibration {stored.calibration}, which another method made"
+        calibration = kept
+    flags = Flags(method.invalidating)
+    readings, again = stored.readings(method.recipe), Amounts()
+    again.take(Result(method.recipe, method.contract, readings, calibration.responses, flags))
+    found.recomputed += 1
+    differing = _differences(stored, again)
+    if differing:
+        return f"does not follow from its areas: {', '.join(differing)}"
+    names = from_mask(stored.flag_bits, NUMBERED)
+    sound = not any(name in method.invalidating for name in names)
+    if stored.valid != sound or any(name not in names for name in flags.names):
+        return "has other flags, or another verdict, than its figures call for"
+    if {kept.detector for kept in traces} == set(method.detectors):
+        found.from_traces += 1
+        if sizes_of(method.recipe, integrated(method, traces).readings) != stored.sizes:
+            return "has areas that do not follow from its trace"
+    return None
+
+
+def integrated(method: Method, traces: list[KeptTrace]) -> Run:
+    run = Run(method, method.streams[0], 0)
+    for kept in traces:
+        detector = method.detectors[kept.detector]
+        identifier = Identifier(detector.windows, detector.max_drift_per_mille)
+        identifier.tracked_us = kept.windows_us
+        run.add_table(kept.detector, integrate(kept.trace, detector.integration), identifier, [])
+    return run
+
+
+def _differences(stored: Amounts, again: Amounts) -> list[str]:
+    """An uncertainty is a float, and rests on the noise of the trace, so it is not compared."""
+    first, second = [one.composition_ppb | one.digits for one in (stored, again)]
+    keys = [key for key in first | second if not key.startswith("u_")]
+    return [key for key in keys if first.get(key) != second.get(key)]

@@ -1,0 +1,85 @@
+"""`pipegc read` and `pipegc registers`."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from pipegc.comms import text
+from pipegc.config import MAX_FILE_BYTES
+from pipegc.errors import InputError
+from pipegc.site import default_map
+from pipegc.site.register_map import RegisterMap
+from pipegc_tools.files.text import blame, read_text
+from pipegc_tools.output import DONE, NOT_VALID, JsonOption, Report, save, show
+from pipegc_tools.register_tables import tables
+
+MapFile = Annotated[
+    Path | None, typer.Option("--map", help="The site's modbus.json, if it has one.")
+]
+
+
+def read(
+    port: Annotated[str | None, typer.Option(help="The serial port of the RS-485 line.")] = None,
+    tcp: Annotated[str | None, typer.Option(help="HOST, or HOST:PORT if that is not 502.")] = None,
+    framing: Literal["rtu", "ascii"] = "rtu",
+    baud: Annotated[int, typer.Option(min=1200, max=115200)] = 9600,
+    line: Annotated[
+        Literal["8N1", "8E1", "8O1", "8N2", "7E1", "7O1", "7N2"],
+        typer.Option(case_sensitive=False, help="Data bits, parity and stop bits."),
+    ] = "8N1",
+    unit: Annotated[int, typer.Option(min=1, max=247)] = 1,
+    stream: Annotated[
+        int | None, typer.Option(min=1, max=4, help="The one analysed last, if none.")
+    ] = None,
+    map_file: MapFile = None,
+    as_json: JsonOption = False,
+) -> int:
+    """Read the latest result over Modbus RTU, ASCII or TCP."""
+    from pipegc_tools.modbus_master import Reader, over_serial, over_tcp
+
+    if (port is None) == (tcp is None):
+        raise InputError("give either --port, a serial port, or --tcp, a host")
+    register_map = _map(map_file)
+    connection = over_tcp(tcp) if tcp else over_serial(str(port), framing, baud, line)
+    with connection as client, blame(tcp or port):
+        report = Reader(client, unit, register_map).latest(stream)
+    show(report, _lines(report), as_json)
+    return DONE if report["valid"] else NOT_VALID
+
+
+def registers(
+    map_file: MapFile = None,
+    save_as: Annotated[
+        Path | None, typer.Option("--save", help="Write the default map here, to be edited.")
+    ] = None,
+) -> int:
+    """Print a Modbus map's register tables, as Markdown."""
+    if save_as and save_as.exists():
+        raise InputError(f"{save_as}: exists already")
+    if save_as:
+        save(save_as, default_map.TEXT.encode())
+    else:
+        print(tables(_map(map_file)), end="")
+    return DONE
+
+
+def _map(path: Path | None) -> RegisterMap:
+    with blame(path):
+        return RegisterMap(read_text(path, 4 * MAX_FILE_BYTES) if path else "")
+
+
+def _lines(report: Report) -> list[str]:
+    verdict = "valid" if report["valid"] else "NOT VALID"
+    lines = [f"Stream {report['stream']}, analysis {report['record']}: {verdict}"]
+    if not report["record"]:
+        lines = [f"There is no result yet; the analyzer is {report['state']}."]
+    lines += [f"  {flag}" for flag in report["flags"]]
+    good = report.get("last_good", report)
+    if good is not report:
+        lines.append(f"The last good one was analysis {good['record']}:")
+    if good["composition"]:
+        lines += text.composition_lines(good) + text.property_lines(good["properties"])
+        age = "" if good["age_s"] is None else f", {text.duration(good['age_s'])} ago"
+        lines.append(f"Injected at {good['time']}{age}.")
+    return lines + [f"Alarms: {', '.join(report['alarms']) or 'none'}"]

@@ -1,0 +1,74 @@
+"""Talks to the analyzer's console, on a board or on `pipegc sim --serve`."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import serial
+
+from pipegc import jsontext
+from pipegc.errors import InputError
+from pipegc_tools.output import Report
+
+_PATIENCE_S = 20.0
+_CLEAR_LINE = b"\x15"
+
+
+class ConsoleLink:
+    def __init__(self, port: serial.Serial, name: str) -> None:
+        self._port = port
+        self._name = name
+        self._heard = b""
+
+    def ask(self, command: str, patience_s: float = _PATIENCE_S) -> Report:
+        """A refusal is {"error": ...}."""
+        line = f"{command} json".encode()
+        try:
+            self._port.write(_CLEAR_LINE + line + b"\r")
+            deadline_s = time.monotonic() + patience_s
+            while not _is_echo(self._read_through(b"\r\n", deadline_s), line):
+                pass  # it was left over
+            report: Report = jsontext.loads(self._read_through(b"\r\n", deadline_s).decode())
+        except (serial.SerialException, OSError) as error:
+            raise InputError(f"{self._name}: the link was lost: {error}") from None
+        except UnicodeError:
+            raise InputError(f"{self._name}: the answer is not the console's") from None
+        return report
+
+    def require(self, command: str, patience_s: float = _PATIENCE_S) -> Report:
+        report = self.ask(command, patience_s)
+        if "error" in report:
+            raise InputError(f"{self._name}: {report['error']}")
+        return report
+
+    def _read_through(self, end: bytes, deadline_s: float) -> bytes:
+        while end not in self._heard:
+            if time.monotonic() > deadline_s:
+                raise InputError(f"{self._name}: no answer; is it the console of a running pipegc?")
+            self._heard = self._heard[-1_000_000:] + self._port.read(max(1, self._port.in_waiting))
+        found, _, self._heard = self._heard.partition(end)
+        return found
+
+
+def _is_echo(heard: bytes, line: bytes) -> bool:
+    pairs = zip(heard[-len(line) :], line)
+    return len(heard) >= len(line) and all(got in (sent, ord("*")) for got, sent in pairs)
+
+
+@contextmanager
+def open_console(name: str) -> Iterator[ConsoleLink]:
+    try:
+        port = serial.serial_for_url(name, 115200, timeout=0.1, write_timeout=5, exclusive=True)
+    except (serial.SerialException, OSError, ValueError) as error:
+        raise InputError(f"{name}: cannot be opened: {port_cause(error)}") from None
+    with port:
+        yield ConsoleLink(port, name)
+
+
+def port_cause(error: Exception) -> str:
+    text = str(error).lower()
+    if "no such file" in text or "cannot find" in text:
+        return "there is no such port"
+    if "lock" in text or "busy" in text or "access is denied" in text:
+        return "another program is using it"
+    return "no permission to use it" if "permission" in text else str(error)
