@@ -3,13 +3,13 @@ BIN := .venv/bin
 STUBS := .venv/pico2-stubs
 RADIO_STUBS := .venv/pico2w-stubs
 
-.PHONY: demo test lint bench wheel
+.PHONY: demo test lint bench soak wheel
 
 demo: .venv/.user
 	$(BIN)/pipegc demo
 
-test: .venv/.developer
-	$(BIN)/pytest -n auto
+test: .venv/.developer $(STUBS)
+	$(BIN)/pytest -n auto --dist loadgroup
 
 lint: .venv/.developer $(STUBS) $(RADIO_STUBS)
 	$(BIN)/ruff check .
@@ -29,6 +29,11 @@ bench: .venv/.developer
 	$(BIN)/pipegc bench pollers
 	$(BIN)/pipegc bench fuzz
 	$(BIN)/pipegc bench wear
+	$(BIN)/pipegc bench memory
+
+soak: .venv/.developer
+	$(BIN)/pipegc bench soak
+	$(BIN)/pipegc bench soak --days 2 --cuts 15 --interpreter micropython
 
 wheel: .venv/.developer
 	$(BIN)/python -m build --wheel

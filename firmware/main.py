@@ -1,7 +1,14 @@
 """Builds the analyzer and runs it until the power goes."""
 
-from pipegc import preload  # noqa: F401
-from pipegc.app import App
+import loader
 
-app = App()
-app.run()
+try:
+    start = loader.Start()
+    from pipegc import preload  # noqa: F401
+    from pipegc.app import App
+
+    app = App(start)
+    app.run()
+except BaseException as error:
+    loader.stopped(error)
+    raise

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from pipegc_sim.cpython import Simulation
+from pipegc_sim.simulation import Simulation
 from pipegc_tools import cli
 from pipegc_tools.station import Choices, set_up
 from support.bench import Bench, Outcome

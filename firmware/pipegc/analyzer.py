@@ -1,10 +1,12 @@
 """What the analyzer knows and has been asked to do: the state that its tasks share."""
 
+from pipegc import jsontext
 from pipegc.calibrator import Calibration, Calibrator
 from pipegc.chromatogram.blank import Blank
 from pipegc.figures import figures_of
 from pipegc.health.alarms import (
     CALIBRATION_FAILED,
+    LIMITS,
     RESULT_INVALID,
     SETTINGS_REFUSED,
     Alarms,
@@ -13,10 +15,7 @@ from pipegc.health.alarms import (
 from pipegc.methods.method import Method
 from pipegc.methods.sampling import BLANK, DAILY, LEVEL, VALIDATION, Stream
 from pipegc.metrology.gas import CERTIFICATE_FILE, Gas
-from pipegc.metrology.quantitation import Quantitation
-from pipegc.result import Result
 from pipegc.run import Run
-from pipegc.standing import check_calibration, check_sensitivity
 from pipegc.summary import Summary
 
 TYPE_CHECKING = False
@@ -25,15 +24,16 @@ if TYPE_CHECKING:
 
     from pipegc.health.limits import Limit
     from pipegc.metrology.recipe import Key
+    from pipegc.result import Result
 
 
 class Analysis:
     """A published result, with the run that it came from. It never changes afterwards."""
 
-    def __init__(self, number: int, run: Run, result: Result, calibration: Calibration) -> None:
+    def __init__(self, number: int, run: Run, result: "Result", calibration: Calibration) -> None:
         self.number = number
         self.run = run
-        self.result = result
+        self.result_json = jsontext.dumps(result.report())  # a fifth of the room of the objects
         self.calibration = calibration
         self.firmware = ""
         self.summary = summary = Summary()
@@ -135,17 +135,22 @@ class Analyzer:
         ahead = 1 if current and current.number else 0
         return method.streams[(self._turn + ahead) % len(method.streams)]
 
-    def next_switch_ms(self, now_ms: int) -> int | None:
-        """When the run in progress next switches a valve."""
+    def is_busy(self, now_ms: int, ahead_ms: int) -> bool:
+        """A valve switches within so long, or the run is over and its result is being made."""
         run = self.current
-        times_ms = [run.injected_ms + event.at_ms for event in run.method.events] if run else []
-        return min([time_ms for time_ms in times_ms if time_ms >= now_ms], default=None)
+        if not run:
+            return False
+        at_ms = now_ms - run.injected_ms
+        switching = any([0 <= event.at_ms - at_ms <= ahead_ms for event in run.method.events])
+        return switching or at_ms + ahead_ms >= run.stream.run_ms
 
     def measured_in(self, run: Run) -> "list[Key]":
         """The peaks that will be accounted for."""
         recipe, responses = run.method.recipe, self.calibration.responses
         if not run.stream.number or not responses:
             return list(recipe.quantities)
+        from pipegc.metrology.quantitation import Quantitation
+
         quantitation = Quantitation(recipe, None, responses)
         return [
             q.key for q in recipe.used if q.name == recipe.by_difference or quantitation.amount(q)
@@ -167,6 +172,9 @@ class Analyzer:
             if self._calibrator and self._calibrator.finished:
                 self._finish_calibration(self._calibrator, run.method, now_ms)
             return None
+        from pipegc.result import Result
+        from pipegc.standing import check_calibration, check_sensitivity
+
         method, calibration = run.method, self.calibration
         check_calibration(run, calibration, self.alarms.cause(CALIBRATION_FAILED, "calibration"))
         result = Result(
@@ -186,10 +194,18 @@ class Analyzer:
         self.alarms.set(RESULT_INVALID, stream_source(stream), ", ".join(run.flags.reasons_invalid))
         if summary.valid:
             self.good_by_stream[stream] = analysis
-            for limit in self.limits:
-                if limit.stream == stream:
-                    limit.check(summary.figures, self.alarms)
+            self.set_limits(self.limits)
         self.on_publish(summary)
+
+    def set_limits(self, limits: "list[Limit]") -> None:
+        """They apply at once to the results that are up."""
+        self.limits = limits
+        for alarm in self.alarms.standing:
+            if alarm.name in LIMITS and alarm.source not in [limit.source for limit in limits]:
+                self.alarms.set(alarm.name, alarm.source, None)
+        for limit in limits:
+            if limit.stream in self.good_by_stream:
+                limit.check(self.good_summaries[limit.stream].figures, self.alarms)
 
     def note(self, summary: Summary) -> None:
         self.newest = self.summaries[summary.stream] = summary

@@ -2,24 +2,27 @@
 
 import asyncio
 
-from pipegc import __version__, civil
+from pipegc import civil, overlays
 from pipegc.analyzer import Analyzer
 from pipegc.comms.console import Console
 from pipegc.comms.modbus.registers import Registers
 from pipegc.comms.modbus.serial_port import serve_serial
 from pipegc.control.calendar import Calendar
+from pipegc.control.carrier import CarrierWatch
 from pipegc.control.clock import Clock
 from pipegc.control.instrument import Instrument
 from pipegc.control.outputs import Outputs
-from pipegc.control.supervisor import Supervisor
+from pipegc.control.supervisor import SLOW_MS, Pulse, Supervisor
+from pipegc.control.turns import finish
 from pipegc.errors import InputError
 from pipegc.hardware.board import Board, is_sealed
 from pipegc.hardware.usb_serial import UsbSerial
 from pipegc.hardware.wiring import Wiring
-from pipegc.health.alarms import LIMITS, NETWORK_DOWN, SETTINGS_REFUSED, TASK_FAILED
+from pipegc.health.alarms import NETWORK_DOWN, SETTINGS_REFUSED
 from pipegc.keeper import Keeper
+from pipegc.lifeline import Lifeline
 from pipegc.storage import settings
-from pipegc.storage.audit import ANALYZER, FILES
+from pipegc.storage.audit import FILES
 from pipegc.storage.logbook import Logbook
 from pipegc.storage.setup import Setup, check_seal
 
@@ -27,27 +30,31 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+    from loader import Start
+
 _POLL_MS = 500
-_CLOCK_POLLS = 120
+_CARRIER_POLLS, _CLOCK_POLLS = 4, 120
 _LOGGED_STEP_S = 10  # less is the ticks drifting, not the clock changing
-_CONSOLE, _OUTPUTS, _SERIAL, _TCP = "console", "outputs", "modbus serial", "modbus tcp"
+_MAIN, _CONSOLE, _OUTPUTS = "main loop", "console", "outputs"
+_SERIAL, _TCP = "modbus serial", "modbus tcp"
 
 
 class App:
-    def __init__(self) -> None:
+    def __init__(self, start: "Start") -> None:
+        if start.is_compiled:
+            overlays.begin()
         wiring, self._board_text, refusal = _load_board()
-        self.firmware = __version__
         self.board = Board(wiring)
         self.board.signal_failure()
         self.clock = Clock()
+        self.lifeline = Lifeline(start)
         self.analyzer = Analyzer()
         alarms = self.analyzer.alarms
         self.calendar = Calendar(self.board.clock_chip, self.clock, alarms)
-        self.sealed = self.board.sealed
-        self.setup = Setup(wiring, self.sealed)
+        self.setup = Setup(wiring, self.board.sealed)
         alarms.failures, alarms.latching = self.setup.site.failures, self.setup.site.latching
-        self.logbook = Logbook(self.analyzer, self.calendar.now_s, self.firmware)
-        self.logbook.log(ANALYZER, "restart", "", f"{self.firmware}, {_seal_text(self.sealed)}")
+        self.logbook = Logbook(self.analyzer, self.calendar.now_s, self.lifeline.firmware)
+        self.lifeline.log_start(self)
         alarms.set(SETTINGS_REFUSED, settings.BOARD, refusal)
         self._report_refusals(self.setup)
         self.keeper = Keeper(self.logbook, self.board.rs485, self.clock)
@@ -55,10 +62,10 @@ class App:
         self.registers = Registers(self)
         self.pending: Setup | None = self.setup
         self._changed_by = FILES
-        self._control = Supervisor(self._on_death)
-        self._services = Supervisor(self._on_death)
+        self._carrier = CarrierWatch(self.board.pressures.get("carrier"), alarms)
+        self._control = Supervisor(self.clock, self.halt)
+        self._services = Supervisor(self.clock, self.halt)
         self._restart_due = True
-        self._halted = False
 
     def run(self) -> None:
         try:
@@ -72,13 +79,23 @@ class App:
 
         False if it was running anyway.
         """
-        held = self.instrument.reset_guards() or self._halted or not self.analyzer.running
+        failed = bool(self.lifeline.failure)
+        held = self.instrument.reset_guards() or failed or not self.analyzer.running
         self.analyzer.running = True
-        if self._halted:
-            self._halted = False
-            self.analyzer.alarms.clear(TASK_FAILED)
+        if failed:
+            self.lifeline.excuse(self)
+            self._start_main_loop()
             self._restart_due = True
         return held
+
+    def halt(self, task: str, cause: str) -> None:
+        self.board.make_safe()
+        self.board.signal_failure()
+        self.lifeline.fail(self, task, cause)
+        self._restart_due = True
+        if task != "self-test":  # which the sequencer may be running
+            self._control.cancel_all()
+        self.analyzer.current = None  # a run that was cut short is never published
 
     def check(self, drafts: dict[str, str]) -> Setup:
         """The settings files, with these texts in place of some of them."""
@@ -88,6 +105,8 @@ class App:
 
     def change(self, who: str, drafts: dict[str, str]) -> None:
         """Check the settings now, and take them into use between runs."""
+        if self.logbook.records.failure:
+            raise InputError(f"it could not be logged, since {self.logbook.records.failure}")
         setup = self.check(drafts)
         if not drafts:
             self._report_refusals(setup)
@@ -103,13 +122,24 @@ class App:
         elif self.pending:
             self._restart_due = True
         await self.keeper.tend(self.setup.site)
+        self.calendar.store()  # now that the change is in the audit log
+        await self.keeper.drive(self.lifeline.tend(self))
         return not self._restart_due
 
     async def _main(self) -> None:
+        self._start_main_loop()
+        await self.lifeline.keep_watch(self, (self._control, self._services))
+
+    def _start_main_loop(self) -> None:
+        if not self._services.has(_MAIN):
+            self._services.start(_MAIN, self._conduct, SLOW_MS)
+
+    async def _conduct(self, pulse: Pulse) -> None:
         polls = 0
         while True:
+            pulse.beat()
             polls = polls % _CLOCK_POLLS + 1
-            self._watch(polls == _CLOCK_POLLS)
+            self._watch(polls)
             if self._restart_due:
                 self._restart_due = False
                 await self._restart_control()
@@ -118,26 +148,29 @@ class App:
             self._start_services()
             await asyncio.sleep_ms(_POLL_MS)
 
-    def _watch(self, read_chip: bool) -> None:
-        before_s = self.calendar.now_s()
-        if read_chip:
+    def _watch(self, polls: int) -> None:
+        method, state, before_s = self.analyzer.method, self.logbook.state, self.calendar.now_s()
+        if method and polls % _CARRIER_POLLS == 0:
+            self._restart_due |= self._carrier.check(method.carrier_pa, self.clock.now_ms())
+        if polls == _CLOCK_POLLS:
             self.calendar.follow_chip()
             if abs(self.calendar.now_s() - before_s) > _LOGGED_STEP_S:
                 times = [civil.to_text(time_s) for time_s in (before_s, self.calendar.now_s())]
                 self.logbook.log("clock chip", "clock", *times)
-        if self.board.sealed != self.sealed:
-            self.sealed = not self.sealed
-            self.logbook.log("switch", "seal", _seal_text(not self.sealed), _seal_text(self.sealed))
+        sealed = self.board.sealed
+        if sealed != state["sealed"] and self.logbook.has_room:
+            state["sealed"] = sealed
+            self.logbook.log("switch", "seal", _seal_text(not sealed), _seal_text(sealed))
 
     def _start_services(self) -> None:
         """Those that are not running: at first, after a change of site.json, or after a death."""
         site, bus, services = self.setup.site, self.board.rs485, self._services
         if not services.has(_CONSOLE):
-            services.start(_CONSOLE, Console(UsbSerial(), self).run)
+            services.start(_CONSOLE, Console(UsbSerial(), self).run, SLOW_MS)
         if not services.has(_OUTPUTS):
             services.start(_OUTPUTS, Outputs(self.board, self.analyzer, self.calendar, site).run)
         if bus and not services.has(_SERIAL):
-            services.start(_SERIAL, lambda: serve_serial(bus, site, self.registers))
+            services.start(_SERIAL, lambda pulse: serve_serial(pulse, bus, site, self.registers))
         if site.tcp and not services.has(_TCP):
             from pipegc.comms.modbus.tcp_port import TcpPort
 
@@ -147,15 +180,15 @@ class App:
         self._control.cancel_all()
         await asyncio.sleep_ms(1)  # lets their `finally` clauses run
         self.board.make_safe()
-        self.analyzer.current = None  # a run that was cut short is never published
+        self.analyzer.current = None
         if self.pending:
             await self._adopt(self.pending)
-        if self._halted or not self.analyzer.method:
+        if self.lifeline.failure or self._carrier.lost or not self.analyzer.method:
             self.analyzer.state = "halted"
             return
         self.analyzer.state = "warming"
-        for name, job in self.instrument.jobs(self.keeper, self.between_runs):
-            self._control.start(name, job)
+        for name, job, within_ms in self.instrument.jobs(self.keeper, self.between_runs):
+            self._control.start(name, job, within_ms)
 
     async def _adopt(self, setup: Setup) -> None:
         analyzer, who = self.analyzer, self._changed_by
@@ -167,39 +200,32 @@ class App:
         else:
             analyzer.alarms.set(SETTINGS_REFUSED, "flash", None)
             await self.keeper.drive(self.logbook.accept(setup, who, self._board_text))
-            self._apply(setup)
+            await self._apply(setup)
         if self.pending is setup:
             self.pending = None
 
-    def _apply(self, setup: Setup) -> None:
+    async def _apply(self, setup: Setup) -> None:
         analyzer, site = self.analyzer, setup.site
         if site is not self.setup.site:
             for name in (_OUTPUTS, _SERIAL, _TCP):
                 self._services.cancel(name)
-            for name in LIMITS + (NETWORK_DOWN,):
-                analyzer.alarms.clear(name)
+            analyzer.alarms.clear(NETWORK_DOWN)
         self.setup = setup
         self._report_refusals(setup)
         analyzer.alarms.failures, analyzer.alarms.latching = site.failures, site.latching
-        analyzer.limits = site.limits
+        analyzer.set_limits(site.limits)
         if setup.method:
             if setup.method is not analyzer.method:
                 self.instrument.build(setup.method)
             checksum = setup.checksums[settings.CERTIFICATE]
             analyzer.adopt(setup.method, setup.certificate, self.clock.now_ms(), checksum)
+        await finish(overlays.load(overlays.CALCULATION))
         self.registers.adopt()
+        overlays.release()
 
     def _report_refusals(self, setup: Setup) -> None:
         for name, refusal in setup.refusals.items():
             self.analyzer.alarms.set(SETTINGS_REFUSED, name, refusal)
-
-    def _on_death(self, task: str, cause: str) -> None:
-        self.board.make_safe()
-        self.board.signal_failure()
-        self._control.cancel_all()
-        self._halted = True
-        self._restart_due = True
-        self.analyzer.alarms.set(TASK_FAILED, task, cause)
 
 
 def _load_board() -> tuple[Wiring, str, str | None]:

@@ -1,12 +1,12 @@
 """A calibration: each of its gases in turn, and the factors that come of them all or not at all."""
 
 from pipegc.chromatogram.blank import Blank
+from pipegc.chromatogram.peak import Peak
 from pipegc.errors import InputError
 from pipegc.jsontext import record
 from pipegc.methods.method import Method
 from pipegc.methods.sampling import BLANK, DAILY, LEVEL, VALIDATION, Schedule, Stream
 from pipegc.metrology.calibration import Series, excessive_change
-from pipegc.metrology.composition import Composition
 from pipegc.metrology.gas import PERCENT_PPB, Gas, percent
 from pipegc.metrology.precision import d1945_reproducibility_ppb
 from pipegc.metrology.recipe import Reading
@@ -48,6 +48,7 @@ class Calibrator:
         self._series: Series | None = None
         self._accepted: list[tuple[Stream, Series]] = []
         self.blank: Run | None = None
+        self._ghosts: list[tuple[str, Peak]] = []  # with their detectors
         self._carriers_pa: list[int] = []
         self.failure: str | None = None
 
@@ -68,8 +69,7 @@ class Calibrator:
         reasons = run.flags.reasons_invalid
         reason = f"{reasons[0]} ({run.flags.detail(reasons[0])})" if reasons else None
         if gas.role == BLANK:
-            self.blank, self.failure = run, reason and f"{gas.name}: {reason}"
-            self._todo.pop(0)
+            self._add_blank(run, reason and f"{gas.name}: {reason}")
             return
         if not self._series:
             quantities = [q for q in self._method.recipe.used if q.key[0] in gas.detectors]
@@ -85,6 +85,17 @@ class Calibrator:
             self._series = None
         elif series.finished:
             self.failure = f"{gas.name}: {series.objection}"
+
+    def _add_blank(self, run: Run, failure: str | None) -> None:
+        """A hump of the baseline can pass for a peak, but only a real one comes twice."""
+        first, self.blank, self.failure = self.blank, run, failure
+        if first or not run.peaks:
+            self._todo.pop(0)
+        for detector, table in run.tables.items() if first else ():
+            earlier = first.tables[detector].peaks if first else []
+            for peak in table.peaks:
+                if any([abs(peak.rt_us - other.rt_us) < peak.width_us // 2 for other in earlier]):
+                    self._ghosts.append((detector, peak))
 
     def outcome(self, previous: Calibration, comparable: bool) -> Calibration | None:
         """None, with `failure` set, if it is not to be used.
@@ -144,11 +155,10 @@ class Calibrator:
     def _ghost_peak(self, made: Calibration) -> str | None:
         """A peak counts as itself if it can, else as n-butane, else as its detector's first."""
         recipe = self._method.recipe
-        for detector, table in self.blank.tables.items() if self.blank else ():
-            keys = [key for key in made.responses if key[0] == detector]
-            for peak in table.peaks if keys else ():
-                choices = [(detector, peak.name or ""), (detector, "n-butane"), keys[0]]
-                key = next(choice for choice in choices if choice in keys)
+        for detector, peak in self._ghosts:
+            choices = [(detector, peak.name or ""), (detector, "n-butane")]
+            choices += [key for key in made.responses if key[0] == detector]
+            for key in [choice for choice in choices if choice in made.responses][:1]:
                 size = recipe.quantities[key].size(Reading(peak.area, peak.height))
                 amount_ppb = made.responses[key].amount_of(size)
                 if amount_ppb > recipe.standard.blank_limit_ppb:
@@ -157,6 +167,8 @@ class Calibrator:
 
     def _failed_validation(self, made: Calibration) -> str | None:
         """A second gas, analysed as a sample, must read as its certificate says."""
+        from pipegc.metrology.composition import Composition
+
         for gas, series in self._accepted:
             if gas.role == VALIDATION:
                 recipe = self._method.recipe.for_a_cylinder()

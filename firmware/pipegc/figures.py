@@ -3,12 +3,13 @@
 from pipegc.errors import InputError
 from pipegc.metrology.components import canonical
 from pipegc.metrology.gas import PERCENT_PPB
-from pipegc.result import Result
 from pipegc.summary import KEPT, TOTAL
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
+
+    from pipegc.result import Result
 
 GPM = "gpm"  # the total; a component's is "gpm_" and its name
 LINE_Z = "line_Z"
@@ -31,7 +32,7 @@ PROPERTIES = KEPT + (
 )
 
 
-def figures_of(result: Result) -> dict[str, float]:
+def figures_of(result: "Result") -> dict[str, float]:
     composition, figures = result.composition, property_figures(result.properties)
     figures[TOTAL] = composition.total_ppb / PERCENT_PPB
     for name, ppb in composition.normalized_ppb.items():

@@ -46,7 +46,10 @@ class Keeper:
         while self._traces:
             kept = self._traces.pop(0)
             journal = self._logbook.journals[records.TRACES if kept.analysis else records.STANDARDS]
-            await self.drive(kept.pack_into(journal))
+            try:
+                await self.drive(kept.pack_into(journal))
+            except MemoryError:  # it takes the largest block of all, and matters least
+                continue
             await self.drive(self._logbook.flush())
             journal.abandon()  # it is too large to hold until the flash works again
 

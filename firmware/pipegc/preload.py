@@ -1,14 +1,18 @@
-"""Imports the layers from the bottom up.
+"""Imports the firmware from the bottom up, and keeps it low in the heap.
 
 MicroPython nests each import on the C stack, which is 8 kB on the board. From the top down they
-would nest more than twelve deep.
+would nest more than twelve deep. And it never moves a block: unless it collects long before the
+heap is full, what lasts ends up scattered, with no room between for a trace or a settings file.
 """
-# ruff: noqa: F401, I001
+# ruff: noqa: E402, F401, I001
 
-from pipegc.metrology import gas, standards, composition, calibration
-from pipegc.properties import billing
-from pipegc import result
-from pipegc.chromatogram import integrator
+import gc
+
+gc.threshold(24_000)
+
+from pipegc.metrology import gas, standards, calibration
+from pipegc.properties import contract
+from pipegc.chromatogram import identify
 from pipegc.hardware import wiring
 from pipegc.methods import method
 from pipegc import run, analyzer

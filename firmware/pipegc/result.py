@@ -1,15 +1,17 @@
 """An analysis: composition and properties, valid or with the reasons why not."""
 
 from pipegc.errors import InputError
+from pipegc.fixed import Decimal
 from pipegc.health import flags as flag
 from pipegc.health import gas_checks
 from pipegc.health.flags import Flags
 from pipegc.jsontext import record
 from pipegc.metrology.composition import Composition
+from pipegc.metrology.gas import percent
 from pipegc.metrology.recipe import Reading, Recipe
 from pipegc.metrology.response import Response
 from pipegc.properties import billing, gpa2145
-from pipegc.properties.billing import Contract
+from pipegc.properties.contract import Contract
 from pipegc.properties.groups import expand
 
 TYPE_CHECKING = False
@@ -50,6 +52,23 @@ class Result:
     def valid(self) -> bool:
         return not self.flags.reasons_invalid
 
+    def report(self) -> "dict[str, Any]":
+        """As plain data. These keys are the JSON that programs rely on."""
+        composition, report = self.composition, self.flags.report()
+        report["composition"] = _percentages(composition.normalized_ppb)
+        report["unnormalized"] = _percentages(composition.unnormalized_ppb)
+        report["unnormalized_total"] = percent(composition.total_ppb)
+        report["uncertainty"] = record()
+        for name in composition.normalized_ppb:
+            report["uncertainty"][name] = Decimal.of(100 * composition.budget.deviation(name), 6)
+        report["standard"], figures = self.standard.name, self.standard.figures
+        if figures:
+            amounts = report["composition"].items()
+            report["reported"] = record(*[(name, x.significant(figures)) for name, x in amounts])
+        if self.properties:
+            report["properties"] = self.properties
+        return report
+
     def _add_properties(self, contract: Contract) -> None:
         amounts, budget = self.composition.normalized_ppb, self.composition.budget
         try:
@@ -67,3 +86,7 @@ class Result:
                 self.properties["line"] = billing.line_properties(amounts, contract, contract.line)
             except InputError as error:
                 self.flags.add(flag.NO_LINE_PROPERTIES, str(error))
+
+
+def _percentages(amounts_ppb: dict[str, int]) -> dict[str, Decimal]:
+    return record(*[(name, percent(amount)) for name, amount in amounts_ppb.items()])

@@ -6,11 +6,11 @@ from pipegc.jsontext import record
 from pipegc.metrology.gas import PERCENT_PLACES, PERCENT_PPB
 from pipegc.metrology.recipe import AREA_STEP, Reading, Recipe
 from pipegc.packing import Packer, Unpacker, to_mask
-from pipegc.result import Result
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pipegc.metrology.recipe import Key
+    from pipegc.result import Result
 
 # The order of these tuples is part of the stored format. Other components are spelled out.
 COMPONENTS = (
@@ -65,7 +65,7 @@ class Amounts:
         self.composition_ppb: dict[str, int] = {}
         self.digits: dict[str, int] = {}  # by the names in KEPT
 
-    def take(self, result: Result) -> None:
+    def take(self, result: "Result") -> None:
         self.composition_ppb = result.composition.normalized_ppb
         self.digits = {TOTAL: result.composition.total_ppb}
         for key, places in zip(KEPT, _PLACES):
@@ -108,7 +108,7 @@ class Summary(Amounts):
         self.injected_ms: int | None = None
         self.figures: dict[str, float] = {}
 
-    def take_run(self, result: Result, recipe: Recipe, readings: "dict[Key, Reading]") -> None:
+    def take_run(self, result: "Result", recipe: Recipe, readings: "dict[Key, Reading]") -> None:
         self.take(result)
         self.valid, self.flag_bits = result.valid, to_mask(result.flags.names, NUMBERED)
         self.sizes = sizes_of(recipe, readings)

@@ -1,4 +1,1 @@
-"""A simulated analyzer, which the firmware sees only through `machine`.
-
-All but `cpython` and `layout` is plain Python that MicroPython runs too.
-"""
+"""A simulated analyzer, which the firmware sees only through MicroPython's built-in modules."""

@@ -1,46 +1,59 @@
 """Things that can be made to go wrong, by the names that `--fault` takes."""
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from pipegc_sim.rig import Rig
+from pipegc_sim.rig import Rig
 
 
-def _carrier_low(rig: "Rig") -> None:
+def _carrier_low(rig: Rig) -> None:
     rig.plant.carrier_supply = 0.95
 
 
-def _sample_blocked(rig: "Rig") -> None:
+def _carrier_lost(rig: Rig) -> None:
+    rig.plant.carrier_supply = 0.02
+
+
+def _hang(rig: Rig) -> None:
+    rig.mcu.hung = True
+
+
+def _power_cut(rig: Rig) -> None:
+    rig.timeline.after(60_000_000, lambda: rig.cut_power(30))
+
+
+def _sample_blocked(rig: Rig) -> None:
     rig.plant.sample_system.blocked = True
 
 
-def _heater_stuck_on(rig: "Rig") -> None:
+def _heater_stuck_on(rig: Rig) -> None:
     rig.plant.oven.forced_drive = 1.0
 
 
-def _heater_dead(rig: "Rig") -> None:
+def _heater_dead(rig: Rig) -> None:
     rig.plant.oven.forced_drive = 0.0
 
 
-def _rtd_open(rig: "Rig") -> None:
+def _rtd_open(rig: Rig) -> None:
     rig.rtd.forced_ohm = 1e6
 
 
-def _rtd_short(rig: "Rig") -> None:
+def _rtd_short(rig: Rig) -> None:
     rig.rtd.forced_ohm = 0.8
 
 
-def _adc_dead(rig: "Rig") -> None:
+def _adc_dead(rig: Rig) -> None:
     rig.adc.brown_out()
     rig.adc.powered = False
 
 
-def _oversize_loop(rig: "Rig") -> None:
+def _oversize_loop(rig: Rig) -> None:
     rig.plant.overload = 5.0
 
 
 FAULTS = {
     "oversize-loop": _oversize_loop,
     "carrier-low": _carrier_low,
+    "carrier-lost": _carrier_lost,
+    "hang": _hang,
+    "power-cut": _power_cut,
     "sample-blocked": _sample_blocked,
     "heater-stuck-on": _heater_stuck_on,
     "heater-dead": _heater_dead,

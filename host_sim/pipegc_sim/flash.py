@@ -1,17 +1,18 @@
 """The board's flash as a folder, with LittleFS's appetite for blocks and the stalls of a write."""
 
+import errno
 import os
+import posixpath
+from pathlib import Path
+from typing import IO, Any
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import Any
+from pipegc_sim import layout
+from pipegc_sim.mcu import Mcu
 
 BLOCK_BYTES = 4096
-BLOCKS = {"pico2": 768, "pico2w": 640, "weact_rp2350b": 3584}
-FIRMWARE_BLOCKS = 90  # no less than an installed firmware takes
+FIRMWARE_BLOCKS = 56  # no less than an installed firmware takes
 _INLINE_BYTES = 512
-_open = open
+_FOLDER, _FILE = 0x4000, 0x8000
 
 
 class Flash:
@@ -19,9 +20,22 @@ class Flash:
 
     def __init__(self, blocks: int) -> None:
         self.blocks = blocks
-        self.on_erase: Callable[[], None] = lambda: None
+        self.mcu: Mcu | None = None
 
-    def open(self, name: str, mode: str) -> "Any":
+    def connect(self, mcu: Mcu | None) -> None:
+        """Without one, writes take no time."""
+        self.mcu = mcu
+
+    def stall(self, erasing: bool = True) -> bool:
+        """False if the power has gone, or goes meanwhile."""
+        if self.mcu and not self.mcu.dead:
+            self.mcu.write_flash(erasing)
+        return not (self.mcu and self.mcu.dead)
+
+    def remount(self) -> None:
+        pass
+
+    def open(self, name: str, mode: str) -> Any:
         raise NotImplementedError
 
     def listdir(self, name: str) -> list[str]:
@@ -35,6 +49,9 @@ class Flash:
 
     def remove(self, name: str) -> None:
         raise NotImplementedError
+
+    def rmdir(self, name: str) -> None:
+        self.remove(name)
 
     def rename(self, old: str, new: str) -> None:
         raise NotImplementedError
@@ -47,63 +64,104 @@ class Flash:
         return (BLOCK_BYTES, BLOCK_BYTES, self.blocks, free, free, 0, 0, 0, 0, 255)
 
 
-class Folder(Flash):
-    def __init__(self, folder: str, blocks: int) -> None:
-        super().__init__(blocks)
-        self._folder = folder + "/"
+def stat_of(is_folder: bool, size: int) -> tuple[int, ...]:
+    return (_FOLDER if is_folder else _FILE, 0, 0, 0, 0, 0, size, 0, 0, 0)
 
-    def open(self, name: str, mode: str) -> "Any":
-        file = _open(self._folder + name, mode)
-        return file if "r" in mode else _Writing(file, self.on_erase)
+
+class Folder(Flash):
+    def __init__(self, folder: Path, blocks: int) -> None:
+        super().__init__(blocks)
+        self._folder = folder
+
+    def open(self, name: str, mode: str) -> Any:
+        if "r" not in mode and self.mcu and self.mcu.dead:
+            raise OSError(errno.EIO)
+        file = self._path(name).open(mode)
+        return file if "r" in mode else _Writing(file, self)
 
     def listdir(self, name: str) -> list[str]:
-        return os.listdir(self._folder + name)
+        return os.listdir(self._path(name))
 
     def stat(self, name: str) -> tuple[int, ...]:
-        return tuple(os.stat(self._folder + name))  # type: ignore[arg-type]
+        return stat_of(self._path(name).is_dir(), self._path(name).stat().st_size)
 
     def mkdir(self, name: str) -> None:
-        self.on_erase()
-        os.mkdir(self._folder + name)
+        self.erase()
+        self._path(name).mkdir()
 
     def remove(self, name: str) -> None:
-        self.on_erase()
-        os.remove(self._folder + name)
+        self.erase()
+        (os.rmdir if self._path(name).is_dir() else os.remove)(self._path(name))
 
     def rename(self, old: str, new: str) -> None:
-        self.on_erase()
-        getattr(os, "replace", os.rename)(self._folder + old, self._folder + new)
+        self.erase()
+        self._path(old).replace(self._path(new))
+
+    def erase(self) -> None:
+        if not self.stall():
+            raise OSError(errno.EIO)
 
     def used_blocks(self) -> int:
-        return FIRMWARE_BLOCKS + self._blocks_of(".")
+        sizes = [path.stat().st_size for path in self._folder.rglob("*") if path.is_file()]
+        blocks = [-(-size // (BLOCK_BYTES - 8)) for size in sizes if size > _INLINE_BYTES]
+        return FIRMWARE_BLOCKS + 4 + len(sizes) // 20 + sum(blocks)
 
-    def _blocks_of(self, name: str) -> int:
-        found = self.stat(name)
-        if not found[0] & 0x4000:
-            return -(-found[6] // (BLOCK_BYTES - 8)) if found[6] > _INLINE_BYTES else 0
-        names = self.listdir(name)
-        return 2 + len(names) // 20 + sum([self._blocks_of(f"{name}/{inner}") for inner in names])
+    def _path(self, name: str) -> Path:
+        return self._folder / _plain(name)
 
 
 class _Writing:
     """As on LittleFS, nothing is there until the file is closed."""
 
-    def __init__(self, file: "Any", on_erase: "Callable[[], None]") -> None:
+    def __init__(self, file: IO[bytes], flash: Folder) -> None:
         self._file = file
-        self._on_erase = on_erase
+        self._flash = flash
         self._data = b""
 
     def __enter__(self) -> "_Writing":
         return self
 
     def __exit__(self, *_error: object) -> None:
-        try:
+        with self._file:
             for _ in range(1 + len(self._data) // BLOCK_BYTES):
-                self._on_erase()
+                self._flash.erase()
             self._file.write(self._data)
-        finally:
-            self._file.close()
 
     def write(self, data: bytes) -> int:
         self._data += data
         return len(data)
+
+
+class WithSource:
+    """A flash that also holds the firmware's source, where mip would have put it."""
+
+    def __init__(self, flash: Flash) -> None:
+        self._flash = flash
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._flash, name)
+
+    def open(self, name: str, mode: str) -> Any:
+        source = _source(name)
+        return source.open("rb") if source else self._flash.open(name, mode)
+
+    def listdir(self, name: str) -> list[str]:
+        source = _source(name)
+        names = os.listdir(source) if source else self._flash.listdir(name)
+        return [name for name in names if name != "__pycache__"]
+
+    def stat(self, name: str) -> tuple[int, ...]:
+        source = _source(name)
+        return stat_of(source.is_dir(), source.stat().st_size) if source else self._flash.stat(name)
+
+
+def _source(name: str) -> Path | None:
+    name = _plain(name)
+    if name in layout.SCRIPTS:
+        return layout.FIRMWARE / name
+    within = (name + "/").startswith("lib/pipegc/")
+    return layout.PACKAGE.parent / name.removeprefix("lib/") if within else None
+
+
+def _plain(name: str) -> str:
+    return posixpath.normpath("/" + name.lstrip("/")).lstrip("/")

@@ -8,5 +8,6 @@ PACKAGE = Path(pipegc.__file__).resolve().parent
 METHODS = PACKAGE / "methods"
 
 _IN_WHEEL = Path(__file__).resolve().parent / "board_files"
-FIRMWARE = _IN_WHEEL if _IN_WHEEL.is_dir() else PACKAGE.parent  # holds boot.py and main.py
+FIRMWARE = _IN_WHEEL if _IN_WHEEL.is_dir() else PACKAGE.parent  # holds the SCRIPTS
+SCRIPTS = ("loader.py", "boot.py", "main.py")
 BOARDS = _IN_WHEEL / "boards" if _IN_WHEEL.is_dir() else PACKAGE.parent.parent / "boards"

@@ -7,7 +7,7 @@ from typing import Any
 
 from littlefs import LittleFS, LittleFSError, UserContext, lfs
 
-from pipegc_sim.flash import BLOCK_BYTES, FIRMWARE_BLOCKS, Flash
+from pipegc_sim.flash import BLOCK_BYTES, FIRMWARE_BLOCKS, Flash, stat_of
 
 Write = tuple[int, bytes]  # an address, and what is there afterwards
 _ERASED = b"\xff" * BLOCK_BYTES
@@ -20,23 +20,27 @@ class Chip(UserContext):
         self.erases = [0] * (len(image) // BLOCK_BYTES)
         self.writes: list[Write] | None = None  # kept while this is a list
         self.failing = False
-        self.on_erase: Callable[[], None] = lambda: None
+        self.stall: Callable[[bool], bool] = lambda _erasing: True
+        self._cut = False
 
     def read(self, cfg: Any, block: int, off: int, size: int) -> bytearray:
         start = block * BLOCK_BYTES + off
         return self.buffer[start : start + size]
 
     def prog(self, cfg: Any, block: int, off: int, data: bytes) -> int:
-        return self._write(block * BLOCK_BYTES + off, bytes(data))
+        return self._write(block * BLOCK_BYTES + off, bytes(data), False)
 
     def erase(self, cfg: Any, block: int) -> int:
         self.erases[block] += 1
-        self.on_erase()
-        return self._write(block * BLOCK_BYTES, _ERASED)
+        return self._write(block * BLOCK_BYTES, _ERASED, True)
 
-    def _write(self, start: int, data: bytes) -> int:
-        if self.failing:
+    def _write(self, start: int, data: bytes, erasing: bool) -> int:
+        if self.failing or not self.stall(erasing):
+            if not self.failing and not self._cut:  # the write that the power cut is half done
+                self.buffer[start : start + len(data) // 2] = data[: len(data) // 2]
+                self._cut = True
             return int(LittleFSError.Error.LFS_ERR_IO)
+        self._cut = False
         self.buffer[start : start + len(data)] = data
         if self.writes is not None:
             self.writes.append((start, data))
@@ -47,6 +51,13 @@ class LittleFlash(Flash):
     def __init__(self, image: bytes, formatted: bool = True) -> None:
         super().__init__(len(image) // BLOCK_BYTES)
         self.chip = Chip(image)
+        self.chip.stall = self.stall
+        self._mount(formatted)
+
+    def remount(self) -> None:
+        self._mount(True)
+
+    def _mount(self, formatted: bool) -> None:
         self._files = LittleFS(
             self.chip,
             mount=False,
@@ -61,14 +72,19 @@ class LittleFlash(Flash):
         if not formatted:
             self._files.format()
         self._files.mount()
-        self.chip.on_erase = lambda: self.on_erase()
+
+    @classmethod
+    def blank(cls, blocks: int) -> "LittleFlash":
+        return cls(_ERASED * blocks, formatted=False)
 
     @classmethod
     def holding(cls, folder: Path, blocks: int) -> "LittleFlash":
         """With the folder's files, and one that takes the firmware's room."""
-        flash = cls(_ERASED * blocks, formatted=False)
+        flash = cls.blank(blocks)
         files = {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
-        for name, data in (files | {"firmware": bytes(FIRMWARE_BLOCKS * BLOCK_BYTES)}).items():
+        for name, data in (
+            files | {"room for the firmware": bytes(FIRMWARE_BLOCKS * BLOCK_BYTES)}
+        ).items():
             with flash.open(name, "wb") as file:
                 file.write(data)
         return flash
@@ -84,7 +100,7 @@ class LittleFlash(Flash):
     def stat(self, name: str) -> tuple[int, ...]:
         with _as_os_error():
             found = self._files.stat(name)
-        return (0x4000 if found.type == found.TYPE_DIR else 0x8000, 0, 0, 0, 0, 0, found.size)
+        return stat_of(found.type == found.TYPE_DIR, found.size)
 
     def mkdir(self, name: str) -> None:
         with _as_os_error():

@@ -1,13 +1,11 @@
 """`machine`, as far as the firmware uses it."""
 
-from pipegc_sim.mcu import Mcu
+from collections.abc import Callable
+from typing import Any
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import Any
+from pipegc_sim.mcu import Mcu, ResetError
 
-_ANALOG_NOISE_STEPS = 2.5  # of 12 bits
+_NOISE_STEPS = 1.73 * 2.5  # either way, for an rms of 2.5 steps of 12 bits
 
 
 def machine_members(mcu: Mcu) -> dict[str, object]:  # noqa: C901 - small classes that share one chip
@@ -31,7 +29,7 @@ def machine_members(mcu: Mcu) -> dict[str, object]:  # noqa: C901 - small classe
             self, handler: "Callable[[Pin], None] | None", trigger: int = 0, hard: bool = False
         ) -> None:
             mcu.on_falling.pop(self.number, None)
-            if handler:
+            if handler and not mcu.dead:
                 if trigger != Pin.IRQ_FALLING or not hard:
                     raise NotImplementedError(
                         "only hard interrupts on a falling edge are simulated"
@@ -70,7 +68,8 @@ def machine_members(mcu: Mcu) -> dict[str, object]:  # noqa: C901 - small classe
             if freq < 9:
                 raise ValueError("freq too small")
             self._pin = pin.number
-            mcu.duties[self._pin] = duty_u16 / 65535
+            if not mcu.dead:
+                mcu.duties[self._pin] = duty_u16 / 65535
 
         def duty_u16(self, duty: int) -> None:
             if self._pin in mcu.duties:
@@ -79,10 +78,13 @@ def machine_members(mcu: Mcu) -> dict[str, object]:  # noqa: C901 - small classe
     class ADC:
         def __init__(self, pin: Pin) -> None:
             self._source = mcu.analog[pin.number]
+            self._read_us, self._steps = -1, 0.0
 
         def read_u16(self) -> int:
-            noise = mcu.random.uniform(-1.73, 1.73) * _ANALOG_NOISE_STEPS
-            code = max(0, min(4095, int(4096 * self._source() + noise)))
+            if self._read_us != mcu.timeline.now_us:  # else the pressure has not moved
+                self._read_us, self._steps = mcu.timeline.now_us, 4096 * self._source()
+            code = int(self._steps + mcu.random.uniform(-_NOISE_STEPS, _NOISE_STEPS))
+            code = 0 if code < 0 else 4095 if code > 4095 else code
             return code << 4 | code >> 8
 
     class I2C:
@@ -95,16 +97,26 @@ def machine_members(mcu: Mcu) -> dict[str, object]:  # noqa: C901 - small classe
         def writeto_mem(self, address: int, pointer: int, data: bytes) -> None:
             self._device(address).write(pointer, data)
 
-        def _device(self, address: int) -> "Any":
+        def _device(self, address: int) -> Any:
             if (self._bus, address) not in mcu.i2c:
                 raise OSError(5)
             return mcu.i2c[(self._bus, address)]
 
     class UART:
         def __init__(self, bus: int, tx: Pin, rx: Pin) -> None:
-            line = self._line = mcu.uarts[bus]
-            self.any, self.read, self.write = line.any, line.read, line.write
-            self.txdone, self.ready = line.txdone, line.ready
+            self._line = mcu.uarts[bus]
+
+        def any(self) -> int:
+            return int(self._line.any())
+
+        def read(self, count: int) -> Any:
+            return self._line.read(count)
+
+        def write(self, data: bytes) -> int:
+            return 0 if mcu.dead else int(self._line.write(data))
+
+        def txdone(self) -> bool:
+            return bool(self._line.txdone())
 
         def init(
             self, baudrate: int, bits: int, parity: int | None, stop: int, **buffers: int
@@ -117,7 +129,7 @@ def machine_members(mcu: Mcu) -> dict[str, object]:  # noqa: C901 - small classe
     class Timer:
         ONE_SHOT, PERIODIC = 0, 1
 
-        def __init__(self, _id: int, **settings: "Any") -> None:
+        def __init__(self, _id: int, **settings: Any) -> None:
             self._armings = 0
             if settings:
                 self.init(**settings)
@@ -132,17 +144,39 @@ def machine_members(mcu: Mcu) -> dict[str, object]:  # noqa: C901 - small classe
             if not hard:
                 raise NotImplementedError("only hard timers are simulated")
             self._armings += 1
-            arming, period_us = self._armings, 1000 * period
+            arming, period_us = (self._armings, mcu.resets - mcu.dead), 1000 * period
 
             def call() -> None:
                 callback(self)
 
             def expire() -> None:
-                if arming == self._armings:
+                if arming == (self._armings, mcu.resets):
                     if mode == Timer.PERIODIC:
                         mcu.timeline.after(period_us, expire)
                     mcu.interrupt(call)
 
             mcu.timeline.after(period_us, expire)
 
-    return {kind.__name__: kind for kind in (Pin, SPI, PWM, ADC, I2C, UART, Timer)}
+        def deinit(self) -> None:
+            self._armings += 1
+
+    class WDT:
+        def __init__(self, timeout: int) -> None:
+            if timeout > 8388:
+                raise ValueError("timeout exceeds 8388")
+            mcu.arm_watchdog(timeout)
+
+        def feed(self) -> None:
+            mcu.feed_watchdog()
+
+    def reset() -> None:
+        mcu.reset(
+            by_watchdog=mcu.by_watchdog if mcu.dead else True
+        )  # on rp2 it is the watchdog's work
+        raise ResetError
+
+    return {kind.__name__: kind for kind in (Pin, SPI, PWM, ADC, I2C, UART, Timer, WDT)} | {
+        "reset": reset,
+        "reset_cause": lambda: 3 if mcu.by_watchdog else 1,
+        "WDT_RESET": 3,
+    }

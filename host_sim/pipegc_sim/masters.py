@@ -5,15 +5,12 @@ None if there was no sound reply in time.
 """
 
 import struct
+from collections.abc import Callable, Generator
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable, Generator
+from pipegc_sim.network import Link
+from pipegc_sim.rig import Rig
 
-    from pipegc_sim.network import Link
-    from pipegc_sim.rig import Rig
-
-    Script = Generator[float | bytes, bytes | None, None]
+Script = Generator[float | bytes, bytes | None, None]
 
 _TIMEOUT_US = 3_000_000
 _UNIT = 1
@@ -29,7 +26,7 @@ def with_crc(body: bytes) -> bytes:
 
 
 class Master:
-    def __init__(self, rig: "Rig", script: "Script", host: str | None = None) -> None:
+    def __init__(self, rig: Rig, script: Script, host: str | None = None) -> None:
         """Over TCP from that address, or else over RTU."""
         self._rig = rig
         self._script = script
@@ -62,7 +59,7 @@ class Master:
         self._rig.timeline.after(_TIMEOUT_US, lambda: end(None))
         (self._by_tcp if self._host else self._by_rtu)(action, end)
 
-    def _by_rtu(self, pdu: bytes, end: "Callable[[bytes | None], None]") -> None:
+    def _by_rtu(self, pdu: bytes, end: Callable[[bytes | None], None]) -> None:
         line = self._rig.line
 
         def on_reply() -> None:
@@ -72,7 +69,7 @@ class Master:
         line.to_master, line.on_reply = b"", on_reply
         line.send(with_crc(bytes((_UNIT,)) + pdu))
 
-    def _by_tcp(self, pdu: bytes, end: "Callable[[bytes | None], None]") -> None:
+    def _by_tcp(self, pdu: bytes, end: Callable[[bytes | None], None]) -> None:
         if not self._link or self._link.board_closed:
             self._link = self._rig.network.connect(502, self._host or "")
         link, head = self._link, struct.pack(">HH", self.requests & 0xFFFF, 0)

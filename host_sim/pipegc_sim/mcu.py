@@ -1,17 +1,19 @@
 """The RP2350 as its peripherals see it: pins, buses, interrupts, and the times it is deaf."""
 
+from collections.abc import Callable
+from typing import Any
+
 from pipegc_sim.rng import Random
 from pipegc_sim.timeline import Timeline
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import Any
 
 TICKS_PERIOD = 1 << 30
 _WRAP_AFTER_MS = 90_000
 _TURN_US = 3000  # an estimate of one slice of work on the board
 _MEAN_COLLECTION_GAP_S = 4.0
+
+
+class ResetError(BaseException):
+    """The board has stopped. Whatever its code does while this unwinds it has no effect."""
 
 
 class SpiDevice:
@@ -40,16 +42,62 @@ class Mcu:
         self.flash_writes_us: list[int] = []
         self._deferred: list[Callable[[], None]] | None = None
         self._next_collection_us = 0
+        self.pulled_up: list[int] = []  # by resistors; the pads pull the others down
+        self.on_reset: list[Callable[[], None]] = []
+        self.dead = False  # from a reset or a power cut until the next start
+        self.hung = False
+        self.by_watchdog = False  # the cause of the last reset
+        self.resets = 0  # soft ones too
+        self._wrap_ms = _WRAP_AFTER_MS
+        self._watchdog_us = self._bite_us = 0
+
+    def reset(self, by_watchdog: bool) -> None:
+        if not self.dead:
+            self.soft_reset()
+            self.duties.clear()
+            for pin in list(self.levels):
+                self.drive(pin, int(pin in self.pulled_up))
+            self.dead = self.timeline.woken = True
+            for listener in self.on_reset:
+                listener()
+        self.by_watchdog, self.hung, self._watchdog_us = by_watchdog, False, 0
+
+    def soft_reset(self) -> None:
+        """Handlers go. Outputs and the watchdog stay as they are."""
+        self.on_falling.clear()
+        self.resets += 1
+        if self._deferred:
+            self._deferred.clear()
+
+    def start(self) -> None:
+        """The ticks soon wrap, at another point of the cycle each time."""
+        self.dead = False
+        self._wrap_ms = self.timeline.now_us // 1000 + int(self.random.uniform(0, 3_600_000))
+
+    def arm_watchdog(self, timeout_ms: int) -> None:
+        running, self._watchdog_us = self._watchdog_us, 0 if self.dead else 1000 * timeout_ms
+        self.feed_watchdog()
+        if not running:
+            self._watch()
+
+    def feed_watchdog(self) -> None:
+        self._bite_us = self.timeline.now_us + self._watchdog_us
+
+    def _watch(self) -> None:
+        if self._watchdog_us and self.timeline.now_us >= self._bite_us:
+            self.reset(by_watchdog=True)
+        elif self._watchdog_us:
+            self.timeline.after(self._bite_us - self.timeline.now_us, self._watch)
 
     @property
     def stalled(self) -> bool:
         return self._deferred is not None
 
     def ticks_ms(self) -> int:
-        return (self.timeline.now_us // 1000 - _WRAP_AFTER_MS) % TICKS_PERIOD
+        return (self.timeline.now_us // 1000 - self._wrap_ms) % TICKS_PERIOD
 
     def drive(self, pin: int, level: int) -> None:
-        if self.levels.get(pin) != level:
+        if self.levels.get(pin) != level and not self.dead:
             self.levels[pin] = level
             if pin in self.watchers:
                 self.watchers[pin](level)
@@ -61,7 +109,7 @@ class Mcu:
         if pin in self.on_falling:
             self.interrupt(self.on_falling[pin])
 
-    def interrupt(self, handler: "Callable[[], None]") -> None:
+    def interrupt(self, handler: Callable[[], None]) -> None:
         if self._deferred is None:
             handler()
         elif handler not in self._deferred:  # an interrupt pends once, however often it fires
@@ -79,13 +127,15 @@ class Mcu:
         gap_s = self.random.uniform(0, 2 * _MEAN_COLLECTION_GAP_S)
         self._next_collection_us = self.timeline.now_us + int(1e6 * gap_s)
 
-    def write_flash(self) -> None:
-        """An erase stops every interrupt."""
+    def write_flash(self, erasing: bool = True) -> None:
+        """It stops every interrupt."""
         self.flash_writes_us.append(self.timeline.now_us)
         for listener in self.on_stall:
             listener()
         deferred = self._deferred = []
-        self.timeline.advance(int(self.random.uniform(45_000, 400_000)))
+        self.timeline.advance(
+            int(self.random.uniform(*(45_000, 400_000) if erasing else (400, 3000)))
+        )
         self._deferred = None
         for handler in deferred:
             handler()

@@ -1,10 +1,8 @@
 """A Wi-Fi network in memory, and the `network` and `socket` modules that the board sees it by."""
 
-from pipegc_sim.timeline import Timeline
+from typing import Any
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
+from pipegc_sim.timeline import Timeline
 
 _JOIN_US = 3_000_000
 _WINDOW_BYTES = 6400
@@ -29,7 +27,7 @@ class Link:
     def hang_up(self) -> None:
         self.client_closed = self._timeline.woken = True
 
-    def ready(self) -> bool:
+    def any(self) -> bool:
         return bool(self.to_board) or self.client_closed
 
     def setblocking(self, _blocking: bool) -> None:
@@ -41,7 +39,7 @@ class Link:
 
     def send(self, data: bytes) -> int:
         room = _WINDOW_BYTES - len(self.from_board)
-        if self.client_closed or room <= 0:
+        if self.client_closed or self.board_closed or room <= 0:
             raise OSError(_RESET if self.client_closed else _AGAIN)
         self.from_board += data[:room]
         self.on_reply()
@@ -54,10 +52,16 @@ class Link:
 class Network:
     def __init__(self, timeline: Timeline) -> None:
         self._timeline = timeline
+        self._links: list[Link] = []
         self.in_range = True
         self.radio_on = False
         self.joined_us: int | None = None
         self.backlogs: dict[int, list[Link]] = {}  # by the port that is listening
+
+    def lose_board(self) -> None:
+        for link in self._links:
+            link.close()
+        self.radio_on, self.joined_us, self.backlogs, self._links = False, None, {}, []
 
     @property
     def joined(self) -> bool:
@@ -69,10 +73,12 @@ class Network:
         """None if it is refused."""
         if not self.joined or port not in self.backlogs:
             return None
-        self.backlogs[port].append(Link(self._timeline, host))
-        return self.backlogs[port][-1]
+        link = Link(self._timeline, host)
+        self._links = [other for other in self._links if not other.board_closed] + [link]
+        self.backlogs[port].append(link)
+        return link
 
-    def members(self) -> "tuple[dict[str, Any], dict[str, Any]]":  # noqa: C901 - two small classes
+    def members(self) -> tuple[dict[str, Any], dict[str, Any]]:  # noqa: C901 - two small classes
         """Those of `network`, and those of `socket`."""
         network, timeline = self, self._timeline
 

@@ -1,18 +1,15 @@
 """How four flow computers poll a chromatograph, as their manuals tell it."""
 
 import struct
+from collections.abc import Callable, Generator
+from typing import Any
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable, Generator
-    from typing import Any
+from pipegc_sim.masters import Script
 
-    from pipegc_sim.masters import Script
-
-    Reading = Generator[float | bytes, bytes | None, dict[int, Any]]
-    # The stream, its start as month, day, year, hour and minute, mol % by code, and heating value
-    Taken = tuple[int, tuple[int, ...], dict[int, float], float]
-    Take = Callable[[Taken], None]
+Reading = Generator[float | bytes, bytes | None, dict[int, Any]]
+# The stream, its start as month, day, year, hour and minute, mol % by code, and heating value
+Taken = tuple[int, tuple[int, ...], dict[int, float], float]
+Take = Callable[[Taken], None]
 
 _KNOWN_CODES = list(range(100, 118)) + [140, 255]
 _POLL_S = 20
@@ -22,7 +19,7 @@ class _NoReplyError(Exception):
     pass
 
 
-def s600(take: "Take") -> "Script":
+def s600(take: Take) -> Script:
     """Goes by the new-data flag."""
     status = yield from _read(3033, 27)
     if not status[3058]:
@@ -38,7 +35,7 @@ def s600(take: "Take") -> "Script":
                 break
 
 
-def roc800(take: "Take") -> "Script":
+def roc800(take: Take) -> Script:
     """Goes by the sample's minute, and takes stream 1 alone."""
     status = yield from _read(3033, 27)
     if status[3059] != 1 or status[3034] != 1:
@@ -50,7 +47,7 @@ def roc800(take: "Take") -> "Script":
         take(_taken(status, found))
 
 
-def daniel3410(take: "Take") -> "Script":
+def daniel3410(take: Take) -> Script:
     """Reads in pieces a second apart."""
     status = yield from _read(3041, 5)
     found: dict[int, Any] = {}
@@ -63,7 +60,7 @@ def daniel3410(take: "Take") -> "Script":
         take(_taken(status, found))
 
 
-def elster2000(take: "Take") -> "Script":
+def elster2000(take: Take) -> Script:
     """Takes stream 2 alone, and stops at any alarm bit. It reads the values from 7000."""
     status = yield from _read(3033, 27)
     if status[3034] != 2 or status[3059] != 1 or status[3046] or status[3047]:
@@ -82,11 +79,11 @@ POLLERS = {
 }
 
 
-def polling(name: str, take: "Take") -> "Script":
+def polling(name: str, take: Take) -> Script:
     poll, period_s, _ = POLLERS[name]
     last: list[object] = [None]
 
-    def take_if_new(taken: "Taken") -> None:
+    def take_if_new(taken: Taken) -> None:
         if taken[1] != last[0] or poll is s600:  # which trusts the flag alone
             take(taken)
         last[0] = taken[1]
@@ -99,14 +96,14 @@ def polling(name: str, take: "Take") -> "Script":
         yield period_s
 
 
-def constantly() -> "Script":
+def constantly() -> Script:
     """The longest reads of both maps, with no pause."""
     while True:
         for address, count in ((3001, 65), (7001, 62), (9000, 62), (9200, 125), (9325, 65)):
             yield struct.pack(">BHH", 3, address, count)
 
 
-def _read(address: int, count: int) -> "Reading":
+def _read(address: int, count: int) -> Reading:
     reply = yield struct.pack(">BHH", 3, address, count)
     letter, size = ("f", 4) if address >= 7000 else ("H", 2)
     if not reply or reply[:2] != bytes((3, size * count)):
@@ -114,10 +111,10 @@ def _read(address: int, count: int) -> "Reading":
     return dict(zip(range(address, address + count), struct.unpack(f">{count}{letter}", reply[2:])))
 
 
-def _stamp(registers: "dict[int, Any]") -> tuple[int, ...]:
+def _stamp(registers: dict[int, Any]) -> tuple[int, ...]:
     return tuple([registers[address] for address in (3041, 3042, 3043, 3044, 3045, 3034)])
 
 
-def _taken(status: "dict[int, Any]", found: "dict[int, Any]") -> "Taken":
+def _taken(status: dict[int, Any], found: dict[int, Any]) -> Taken:
     amounts = {found[3001 + n]: found[7001 + n] for n in range(16) if found[3001 + n] != 255}
     return status[3034], _stamp(status)[:5], amounts, found[7033]

@@ -1,5 +1,8 @@
 """The plant and the chips, wired to the microcontroller's pins."""
 
+from collections.abc import Callable
+from typing import Any
+
 from pipegc_sim.chips import ds3231
 from pipegc_sim.chips.ad5420 import Ad5420
 from pipegc_sim.chips.ads1220 import Ads1220
@@ -16,11 +19,6 @@ from pipegc_sim.rs485 import Line
 from pipegc_sim.scenario import Scenario
 from pipegc_sim.standins import UsbPort
 from pipegc_sim.timeline import Timeline
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import Any
 
 
 class Rig:
@@ -54,6 +52,27 @@ class Rig:
         self._fit_transmitter(board.get("supply"), "percent", lambda: 100 * plant.supply)
         self.timeline.every(int(plant.step_s * 1e6), lambda: plant.step(self.drives))
         self._fit_station_side()
+        self._adcs, self._rtds = list(adcs.values()), list(rtds.values())
+        selects = [part["cs"] for part in board["detectors"].values()]
+        selects += [zone["rtd"]["cs"] for zone in board["zones"].values()]
+        mcu.pulled_up = [*selects, solenoids["enable"], board.get("clock", {}).get("scl")]
+        mcu.on_reset += [self.network.lose_board, self.usb.unplug]
+        self.powered = True
+
+    def cut_power(self, seconds: float) -> None:
+        """To the whole analyzer. The clock has its battery, and the gases go on flowing."""
+
+        def restore() -> None:
+            self.powered = self.timeline.woken = True
+
+        self.powered = False
+        self.mcu.reset(by_watchdog=False)
+        for adc in self._adcs:
+            adc.brown_out()
+        for rtd in self._rtds:
+            rtd.lose_power()
+        self.current_output.lose_power()
+        self.timeline.after(int(1e6 * seconds), restore)
 
     def _fit_station_side(self) -> None:
         """Parts that the board file leaves out are there all the same, with no wires."""
@@ -113,7 +132,7 @@ class Rig:
             self.plant.command(valve, bool(bits >> output & 1))
 
     def _fit_transmitter(
-        self, fitted: "dict[str, Any] | None", unit: str, read: "Callable[[], float]"
+        self, fitted: dict[str, Any] | None, unit: str, read: Callable[[], float]
     ) -> None:
         if fitted:
             zero, full = fitted[unit + "_at_zero"], fitted[unit + "_at_full_scale"]

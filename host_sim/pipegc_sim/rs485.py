@@ -1,10 +1,8 @@
 """An RS-485 line, with the board's UART and transceiver at one end and a master at the other."""
 
-from pipegc_sim.mcu import Mcu
+from collections.abc import Callable
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
+from pipegc_sim.mcu import Mcu
 
 _FIFO_BYTES = 32
 
@@ -30,6 +28,7 @@ class Line:
         if direction is not None:
             mcu.watchers[direction] = self._on_direction
         mcu.on_stall.append(self._on_stall)
+        mcu.on_reset.append(lambda: self._received.clear())
 
     def send(self, data: bytes, after_us: int = 0) -> None:
         """From the master, or from any other device, once the last has gone."""
@@ -42,9 +41,6 @@ class Line:
     @property
     def master_is_sending(self) -> bool:
         return self._master_done_us > self._timeline.now_us
-
-    def ready(self) -> bool:
-        return bool(self._received)
 
     def any(self) -> int:
         return len(self._received)
@@ -74,6 +70,8 @@ class Line:
             self._hear(bytes((byte,)))
 
     def _hear(self, data: bytes) -> None:
+        if self._mcu.dead:
+            return
         self._received.extend(data[: self.buffer_bytes[1] - len(self._received)])
         self._timeline.woken = True
 

@@ -1,23 +1,20 @@
 """What to simulate."""
 
-from pipegc_sim.flash import BLOCKS
+from typing import Any
+
 from pipegc_sim.plant.gases import PIPELINE, STANDARD
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
-
+_FLASH_BLOCKS = {"pico2": 768, "pico2w": 640, "weact_rp2350b": 3584}
 NEW_YEAR_2026_S = 1_767_225_600
 
 
 class Scenario:
-    """Plain data, so that it can be handed to another interpreter as JSON."""
-
-    def __init__(self, board: "dict[str, Any]", **choices: "Any") -> None:
+    def __init__(self, board: dict[str, Any], **choices: Any) -> None:
         self.board = board  # how the chips are really wired, whatever the flash says
         self.seed = 1
         self.start_s: int | None = NEW_YEAR_2026_S  # UTC; None if the clock has never been set
         self.sealed = False
+        self.release = "1.28.0"  # of the MicroPython that the board says it has
         self.ambient_c = 20.0
         self.streams = [PIPELINE]
         self.arrangement = "c6-plus"
@@ -31,7 +28,7 @@ class Scenario:
 
     @property
     def flash_blocks(self) -> int:
-        return BLOCKS[self.board["module"]]
+        return _FLASH_BLOCKS[self.board["module"]]
 
     @property
     def gases(self) -> dict[str, dict[str, float]]:

@@ -3,11 +3,13 @@
 from collections.abc import Callable, Coroutine, Generator
 from heapq import heapify, heappop, heappush
 from types import coroutine
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from pipegc_sim.mcu import Mcu
 from pipegc_sim.standins import Module
 from pipegc_sim.waiting import Waiting
+
+if TYPE_CHECKING:
+    from pipegc_sim.waiting import Idle
 
 Job = Coroutine[Any, Any, None]
 
@@ -27,11 +29,9 @@ class Task:
 
 
 class Scheduler:
-    def __init__(self, mcu: Mcu, when_idle: Callable[[], None]) -> None:
+    def __init__(self, now_ms: Callable[[], int], idle: "Idle") -> None:
         self._queue: list[tuple[int, Task]] = []
-        self._waiting = Waiting(
-            mcu, lambda task, key: heappush(self._queue, (key, task)), when_idle
-        )
+        self._waiting = Waiting(now_ms, idle, lambda task, key: heappush(self._queue, (key, task)))
         self._tasks: list[Task] = []
         self._current: Task | None = None
         self._cancellations = 0
@@ -100,7 +100,7 @@ class Scheduler:
     @coroutine
     def _read(self, stream: Any, count: int) -> Generator[None, None, bytes]:
         while True:
-            self._waiting.map.append((stream, self._current))
+            self._waiting.readers.append((stream, self._current))
             yield
             data: bytes | None = stream.read(count)
             if data is not None:

@@ -1,12 +1,19 @@
 """The built-in modules as the rp2 port has them, on a simulated chip."""
 
+from typing import TYPE_CHECKING
+
 from pipegc_sim.machine import machine_members
 from pipegc_sim.mcu import TICKS_PERIOD
 
-TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pipegc_sim.flash import Flash
+    from pipegc_sim.flash import Flash, WithSource
     from pipegc_sim.rig import Rig
+
+_MACHINES = {
+    "pico2": "Raspberry Pi Pico2 with RP2350",
+    "pico2w": "Raspberry Pi Pico 2 W with RP2350",
+    "weact_rp2350b": "WeAct Studio RP2350B Core with RP2350",
+}
 
 
 class Module:
@@ -24,6 +31,7 @@ class UsbPort:
         self.to_board = b""
         self.from_board = b""
         self.buffer = self
+        self.unpluggings = 0
 
     def read(self, count: int) -> bytes:
         data, self.to_board = self.to_board[:count], self.to_board[count:]
@@ -32,7 +40,14 @@ class UsbPort:
     def write(self, data: bytes) -> None:
         self.from_board += data
 
-    def ready(self, event: int = 1) -> bool:
+    def unplug(self) -> None:
+        self.to_board = self.from_board = b""
+        self.unpluggings += 1
+
+    def any(self) -> int:
+        return len(self.to_board)
+
+    def ready(self, event: int) -> bool:
         return bool(self.to_board) if event == _Poll.IN else len(self.from_board) < self._FIFO_BYTES
 
 
@@ -42,13 +57,12 @@ class _Poll:
     def register(self, port: UsbPort, event: int) -> None:
         self._port, self._event = port, event
 
-    def poll(self, _timeout_ms: int) -> list[tuple[UsbPort, int]]:
-        return [(self._port, self._event)] if self._port.ready(self._event) else []
+    def poll(self, _timeout_ms: int) -> list[tuple[None, int]]:
+        return [(None, self._event)] if self._port.ready(self._event) else []
 
 
-def modules(rig: "Rig", flash: "Flash") -> dict[str, Module]:
+def modules(rig: "Rig", flash: "Flash | WithSource") -> dict[str, Module]:
     mcu, half = rig.mcu, TICKS_PERIOD // 2
-    flash.on_erase = mcu.write_flash
     network, socket = rig.network.members()
     found = {
         "machine": Module(**machine_members(mcu)),
@@ -56,10 +70,11 @@ def modules(rig: "Rig", flash: "Flash") -> dict[str, Module]:
             ticks_ms=mcu.ticks_ms,
             ticks_diff=lambda later, earlier: (later - earlier + half) % TICKS_PERIOD - half,
             sleep_us=mcu.timeline.advance,
+            sleep_ms=lambda span_ms: mcu.timeline.advance(1000 * span_ms),
         ),
-        "gc": Module(collect=mcu.collect),
+        "gc": Module(collect=mcu.collect, threshold=lambda _bytes: None),
         "select": Module(poll=_Poll, POLLIN=_Poll.IN, POLLOUT=_Poll.OUT),
-        "sys": Module(stdin=rig.usb, stdout=rig.usb),
+        "sys": Module(stdin=rig.usb, stdout=rig.usb, console=lambda: rig.usb),
         "os": Module(
             listdir=flash.listdir,
             stat=flash.stat,
@@ -67,6 +82,13 @@ def modules(rig: "Rig", flash: "Flash") -> dict[str, Module]:
             mkdir=flash.mkdir,
             remove=flash.remove,
             rename=flash.rename,
+            uname=lambda: (
+                "rp2",
+                "rp2",
+                rig.scenario.release,
+                "",
+                _MACHINES[rig.scenario.board["module"]],
+            ),
             urandom=lambda count: bytes([int(rig.entropy.uniform(0, 256)) for _ in range(count)]),
         ),
     }

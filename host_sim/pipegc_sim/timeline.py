@@ -1,10 +1,7 @@
 """Virtual time."""
 
+from collections.abc import Callable
 from heapq import heappop, heappush
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
 
 
 class Timeline:
@@ -18,11 +15,11 @@ class Timeline:
     def now_s(self) -> float:
         return self.now_us / 1e6
 
-    def after(self, delay_us: int, action: "Callable[[], None]") -> None:
+    def after(self, delay_us: int, action: Callable[[], None]) -> None:
         self._serial += 1
         heappush(self._queue, (self.now_us + delay_us, self._serial, action))
 
-    def every(self, period_us: int, action: "Callable[[], None]") -> None:
+    def every(self, period_us: int, action: Callable[[], None]) -> None:
         def repeat() -> None:
             self.after(period_us, repeat)
             action()

@@ -1,14 +1,14 @@
-"""What a scheduler does when no task is due: let virtual time pass, and watch the streams.
+"""The order of a scheduler's turns, in virtual time.
 
 Both interpreters use this, so their tasks take their turns in the same order at the same times.
 """
-
-from pipegc_sim.mcu import Mcu
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
+
+    Idle = Callable[[int, list[Any]], list[int]]
 
 _ORDER_BITS = 24
 _AHEAD_MS = 1 << 24  # so that every key is later than the Unix port's own ticks
@@ -16,17 +16,17 @@ _AHEAD_MS = 1 << 24  # so that every key is later than the Unix port's own ticks
 
 class Waiting:
     def __init__(
-        self, mcu: Mcu, wake: "Callable[[Any, int], None]", when_idle: "Callable[[], None]"
+        self, now_ms: "Callable[[], int]", idle: "Idle", wake: "Callable[[Any, int], None]"
     ) -> None:
-        """`wake` queues a task under a key."""
-        self._mcu = mcu
+        """`idle` waits, and says which of the streams can be read. `wake` queues a task."""
+        self._now_ms = now_ms
+        self._idle = idle
         self._wake = wake
-        self._when_idle = when_idle
         self._keys = 0
-        self.map: list[tuple[Any, Any]] = []  # a stream, and the task that waits to read it
+        self.readers: list[tuple[Any, Any]] = []  # a stream, and the task that waits to read it
 
     def ticks(self) -> int:
-        return _AHEAD_MS + self._mcu.timeline.now_us // 1000
+        return _AHEAD_MS + self._now_ms()
 
     def key(self, ticks: int, delay_ms: int) -> int:
         """Of two tasks that are due together, the one that asked first goes first."""
@@ -37,17 +37,10 @@ class Waiting:
         return (key >> _ORDER_BITS) - ticks
 
     def remove(self, task: object) -> None:
-        self.map = [pair for pair in self.map if pair[1] is not task]
+        self.readers = [pair for pair in self.readers if pair[1] is not task]
 
     def wait_io_event(self, wait_ms: int) -> None:
-        if not (wait_ms and self._wake_readers()):
-            self._mcu.idle(1000 * wait_ms)
-            self._when_idle()
-            self._wake_readers()
-
-    def _wake_readers(self) -> bool:
-        ready = [task for stream, task in self.map if stream.ready()]
-        for task in ready:
+        ready = self._idle(wait_ms, [stream for stream, _ in self.readers])
+        for task in [self.readers[place][1] for place in ready]:
             self.remove(task)
             self._wake(task, self.key(self.ticks(), 0))
-        return bool(ready)

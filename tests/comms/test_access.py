@@ -11,7 +11,7 @@ CHANGES = ["stop", "calibrate", "ack", "reload", "set site.name X", "save", "clo
 @pytest.fixture
 def bench(power_up, tmp_path):
     bench = power_up(state=tmp_path)
-    bench.wait(5)
+    bench.wait(20)
     return bench
 
 
@@ -130,6 +130,7 @@ def test_the_seal_blocks_what_is_metrological_for_everyone(bench):
     bench.do("discard")
     for command in (
         "set method.cycle_s 300",
+        "unset modbus.format",
         "set certificate.note x",
         "set modbus.codes.methane 1",
         "set site.time.contract_hour 6",
@@ -138,6 +139,8 @@ def test_the_seal_blocks_what_is_metrological_for_everyone(bench):
     ):
         assert "sealed" in bench.do(command)["error"]
     assert ("switch", "seal", "not sealed", "sealed") in audit(bench, 1)
+    assert "cannot be saved" in bench.do("unset site.format")["message"]
+    bench.do("discard")
     bench.change("site.modbus.serial.baud 19200")
     assert bench.do("clock 2026-01-01T00:01:30")["time"][:18] == "2026-01-01T00:01:3"
 
@@ -151,3 +154,14 @@ def test_a_file_changed_under_the_seal_is_not_used(bench, power_up, tmp_path, na
     again.wait(5)
     assert "sealed" in again.alarms()["settings-refused"]
     assert (again.app.analyzer.method.name, again.app.board.wiring.name) == ("gpa2261", "pico2")
+
+
+def test_a_change_during_a_run_is_not_made_unless_it_is_logged(bench):
+    bench.wait_into_run(10)
+    assert bench.do("clock 2026-03-01")["time"][:10] == "2026-03-01"
+    refusals = [bench.do(command).get("error") for command in ("stop", "start") * 10]
+    assert (refusals[0], "too many changes" in refusals[-1]) == (None, True)
+    bench.rig.cut_power(1)
+    bench.wait(20)
+    assert bench.ask("clock")["time"][:10] == "2026-01-01"
+    assert bench.ask("audit")["problems"] == []

@@ -7,6 +7,7 @@ from pipegc.errors import InputError
 from pipegc.hardware.wiring import Wiring
 from pipegc.site.options import Site
 from pipegc_sim import layout
+from pipegc_sim.plant.gases import PIPELINE
 from support.files import site_text
 
 ANALOG = {"at_4_ma": 1000, "at_20_ma": 1200}
@@ -75,6 +76,8 @@ def test_limits_latch_until_acknowledged_even_over_a_restart(power_up, tmp_path)
     bench.wait(2)
     assert standing(bench) == [("limit-high", True, False)]
     assert (bench.rig.alarm_relay_in, bench.modbus.read(3048, 2)) == (False, [0, 0b10])
+    bench.change("site.name North")
+    assert standing(bench) == [("limit-high", True, False)]
     gases = bench.plant.sample_system.gases
     gases["stream_1"] = gases["calibration_gas"]
     bench.wait(600)
@@ -141,3 +144,15 @@ def test_a_clock_chip_that_dies_leaves_the_time_running(power_up):
 def test_a_bad_site_file_is_refused(keys, cause):
     with pytest.raises(InputError, match=cause):
         Site(site_text(**keys), Wiring((layout.BOARDS / "pico2w.json").read_text()))
+
+
+def test_a_stream_that_is_no_longer_analysed_gives_the_fault_current(power_up):
+    bench = power_up(
+        gases=[PIPELINE] * 2, site_text=site_text(analog_output=ANALOG | {"stream": 2})
+    )
+    assert [bench.result()["stream"] for _ in range(2)] == [1, 2]
+    bench.do("unset method.streams[2]")
+    assert bench.rig.current_output.current_ma > 10
+    bench.change()
+    bench.wait(5)
+    assert bench.rig.current_output.data == 9830

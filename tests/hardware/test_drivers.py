@@ -11,6 +11,7 @@ from support import files
 def bench(power_up):
     """Drivers built on a rig where no firmware is running."""
     bench = power_up()
+    bench.simulation.interpreter.prepare(bench.simulation)
     load = bench.simulation.load
     wiring = load("pipegc.hardware.wiring").Wiring(json.dumps(files.board()))
     bench.board = load("pipegc.hardware.board").Board(wiring)

@@ -9,13 +9,17 @@ import numpy as np
 import pytest
 
 from pipegc_sim import layout
-from pipegc_sim.cpython import Simulation
+from pipegc_sim.cpython import CPython
+from pipegc_sim.remote import UnixPort
+from pipegc_sim.simulation import Simulation
 from pipegc_tools.interpreters import run_micropython
+from pipegc_tools.station import Choices, set_up
 from support import signals
-from support.files import method_text
+from support.bench import Bench
+from support.files import method_text, site_text
+from support.modbus import TCP, Tcp, pdu_of
 
 HERE = Path(__file__).parent
-SOURCES = sorted(layout.FIRMWARE.rglob("*.py"))
 
 
 def on_wasm(folder, script, call):
@@ -63,7 +67,7 @@ def test_the_per_sample_path_allocates_nothing(tmp_path):
 
 
 def test_imports_nest_no_deeper_than_a_small_stack_allows(power_up, monkeypatch):
-    load, depths = Simulation.load, [0]
+    load, depths = CPython.load, [0]
 
     def counted(simulation, name):
         depths.append(depths[-1] + 1)
@@ -71,53 +75,50 @@ def test_imports_nest_no_deeper_than_a_small_stack_allows(power_up, monkeypatch)
         depths.append(depths[-1] - 1)
         return module
 
-    monkeypatch.setattr(Simulation, "load", counted)
-    power_up().wait(1)
+    monkeypatch.setattr(CPython, "load", counted)
+    bench = power_up()
+    bench.result()
+    for command in ("status", "archive", "get site", "logout"):
+        bench.ask(command)
     assert 2 < max(depths) <= 6
 
 
 def test_a_method_with_three_detectors_and_line_properties_on_the_unix_port(pipegc, tmp_path):
-    file = tmp_path / "method.json"
+    file = tmp_path / "ours.txt"
     line = {"line": {"kelvin": 288.15, "kpa": 6000}}
-    file.write_text(method_text("gpa2261-sieve-polymer", properties=line))
-    (result,) = pipegc("sim", "--interpreter", "micropython", "--method", file, "--json").objects
+    file.write_text(method_text("gpa2261-sieve-polymer", properties=line, flush_s=0))
+    pipegc("sim", "--method", file, "--state", tmp_path)  # calibrates, which is slow there
+    (result,) = pipegc("sim", "--interpreter", "micropython", "--state", tmp_path, "--json").objects
     assert (result["valid"], result["flags"]) == (True, [])
     assert result["composition"] == pytest.approx(result["truth"], abs=0.05)
     assert 0.8 < result["properties"]["line"]["Z"] < 0.9
 
 
-def test_the_whole_firmware_runs_on_the_unix_port(pipegc):
-    arguments = ("--interpreter", "micropython", "--runs", 3, "--fault", "rtd-open@2", "--json")
-    outcome = pipegc("sim", *arguments)
-    good, bad = outcome.objects
-    assert good["valid"]
-    assert good["composition"] == pytest.approx(good["truth"], abs=0.05)
-    assert "oven-out-of-limits" in bad["flags"]
-    assert "the RTD is open" in outcome.err
+def test_the_same_seed_gives_the_same_results_on_both_interpreters(pipegc):
+    arguments = ("sim", "--runs", 2, "--seed", 5, "--fault", "power-cut@2", "--json")
+    outcome = pipegc(*arguments, "--interpreter", "micropython")
+    assert [result["valid"] for result in outcome.objects] == [True, True]
+    assert outcome.out == pipegc(*arguments).out
 
 
-def test_the_console_and_the_supervisor_on_the_unix_port(power_up):
-    station = power_up().station
-    job = station.flash / "job.json"
-    job.write_text(json.dumps(vars(station.scenario)))
-    script = [str(HERE / "console_session.py"), str(job), str(layout.FIRMWARE / "main.py")]
-    shown = "\n".join(run_micropython(script, station.flash))
-    for wanted in (
-        "State        warming",
-        "Refused: there is no result yet.",
-        "Accepted; in use from the next run.",
-        "ALARM        task-failed, oven control: TypeError",
-        "safe: True",
-        '"state": "warming"',
-        '"alarms": []}',
+def test_the_console_and_modbus_on_the_unix_port():
+    site = site_text(modbus={"tcp": TCP, "commands": True})
+    with (
+        set_up(Choices(board="pico2w", site_text=site)) as station,
+        Simulation(station.scenario, station.flash, UnixPort()) as simulation,
     ):
-        assert wanted in shown
-
-
-@pytest.mark.parametrize("source", SOURCES, ids=lambda path: str(path.relative_to(layout.FIRMWARE)))
-def test_every_firmware_file_compiles_for_the_board(source, tmp_path):
-    compiled = tmp_path / "out.mpy"
-    subprocess.run(
-        [sys.executable, "-m", "mpy_cross", "-march=armv7emsp", "-o", compiled, source], check=True
-    )
-    assert compiled.read_bytes()[:1] == b"M"
+        bench = Bench(station, simulation)
+        bench.wait(20)
+        assert bench.ask("password engineer 12345678 12345678")["ok"]
+        for command in ("set site.limits[1].value CO2", "set site.limits[1].high 1", "save"):
+            assert bench.ask(command)["ok"]
+        assert bench.ask("clock 2026-06-01T10:00")["clock_set"]
+        bench.wait(10)
+        for command in ("help", "status", "alarms", "get site", "archive audit", "audit", "files"):
+            assert "Refused" not in bench.type(f"{command}\r".encode())
+        assert "clock" in [entry["what"] for entry in bench.ask("archive audit")["audit"]]
+        assert Tcp(bench).read(3036, 3) == bench.modbus.read(3036, 3) == [6, 1, 26]
+        assert len(bench.modbus.ask(pdu_of(3, 32, 1))) == 242
+        bench.modbus.ask(pdu_of(5, 1002, 0xFF00))
+        bench.wait(1)
+        assert (bench.ask("status")["state"], bench.alarms()) == ("stopped", {})

@@ -1,6 +1,6 @@
 import pytest
 
-from pipegc_sim.cpython import Simulation
+from pipegc_sim.simulation import Simulation
 from pipegc_tools.station import Choices, set_up
 from support.bench import Bench
 

@@ -47,6 +47,7 @@ def test_the_16_bit_map_carries_everything(analysed):
     assert modbus.read(9200, 4, "I") == [1, injected_s]
     age_s = analysed.rig.timeline.now_s - result["injected_uptime_s"]
     assert modbus.pair(9204) == approx(age_s, abs=2)
+    assert f"{modbus.pair(9024):08x}" == result["firmware"].partition("+")[2][:8]
     assert modbus.pair(9270, "f") == approx(result["composition"]["methane"])
     assert modbus.pair(9330, "f") == approx(result["uncertainty"]["methane"], abs=1e-6)
     assert modbus.read(9040, 8, "f") == approx([600, 101.3, 101.3, 80], abs=2)
@@ -167,6 +168,9 @@ def test_heavy_ends_share_one_slot_so_that_the_slots_total_100(power_up):
     found = slots(bench.modbus)
     assert found[C6_PLUS] == approx(amounts["hexanes"] + amounts["heptanes plus"])
     assert sum(found.values()) == approx(100, abs=1e-4)
+    bench.do("stop")
+    bench.wait(3600)
+    assert sum(bench.modbus.read(702, 1, "f")[9:]) == approx(100, abs=1e-4)
 
 
 def test_commands_where_a_site_enables_them(power_up):
@@ -218,7 +222,9 @@ def test_the_event_log_repeats_until_acknowledged_and_remembers_over_a_restart(p
     bench.result()
     again = power_up(state=tmp_path)
     again.wait(5)
-    assert [event[0] for event in events(again.modbus)] == [0x0208]  # the restart
+    assert [event[0] for event in events(again.modbus)] == [
+        0x0208
+    ] * 2  # the restart, and its count of records
 
 
 def test_the_hourly_archive_is_stamped_with_the_end_of_its_hour(power_up):
@@ -252,6 +258,7 @@ def test_a_site_can_change_the_map(power_up):
         ("blocks.1.at", 65530, "runs past 65535"),
         ("blocks.1.values", ["metane"], "'metane' is not a known value"),
         ("blocks.1.values", ["code*17"], "code has 1 to 16 places"),
+        ("blocks.1.stream", 2, "so take no stream"),
         ("archives.0.values", ["gpm"], "'gpm' is not averaged"),
         ("event_log", 3001, "used twice"),
     ],

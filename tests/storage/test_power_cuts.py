@@ -47,7 +47,7 @@ def test_a_cut_during_a_change_of_settings(power_up):
             e["new"] for e in again.ask("archive audit 12")["audit"] if "cycle_s" in e["what"]
         ]
         seen.append((method.name, method.cycle_ms, set(logged)))
-        again.simulation.interrupt()
+        again.simulation.close()
     old, new = ("gpa2261", 240_000, set()), ("second", 300_000, {"300"})
     assert seen == [old] * seen.count(old) + [new] * seen.count(new)
     assert (seen[0], seen[-1]) == (old, new)
@@ -69,7 +69,7 @@ def test_a_cut_during_a_calibration(power_up):
     for image in images_during(bench, lambda: bench.wait(60)):
         again = restarted(power_up, image)
         seen.append(factors(again))
-        again.simulation.interrupt()
+        again.simulation.close()
     new = factors(bench)
     assert (old[0], new[0], seen[0], seen[-1]) == (1, 2, old, new)
     assert seen == [old] * seen.count(old) + [new] * seen.count(new)
@@ -87,7 +87,7 @@ def test_a_cut_during_an_append_to_the_archive(power_up):
             : len(kept)
         ]
         seen.append(len(kept))
-        again.simulation.interrupt()
+        again.simulation.close()
     assert (seen == sorted(seen), seen[0], seen[-1]) == (True, 1, 2)
 
 
@@ -113,16 +113,18 @@ def test_a_full_or_failing_flash_is_an_alarm_and_analysis_goes_on(power_up, trou
     bench.result()
     bench.wait_into_run(10)
     flash = bench.simulation.flash
-    erase, flash.on_erase = flash.on_erase, lambda: None
+    flash.connect(None)
     if trouble == "full":
         fill(flash)
-    flash.on_erase, flash.chip.failing = erase, trouble == "failing"
+    flash.chip.failing = trouble == "failing"
     results = [bench.result() for _ in range(3)]
     assert [result["flags"] for result in results] == [[], [], []]
     assert list(bench.alarms()) == ["storage-fault"]
     assert bench.modbus.pair(9200) == 4
+    bench.do("set site.time.contract_hour 6")
+    assert "could not be logged" in bench.do("save")["error"]
 
-    flash.chip.failing, flash.on_erase = False, lambda: None
+    flash.chip.failing = False
     for name in flash.listdir("/"):
         if name.startswith("junk"):
             flash.remove(name)
@@ -146,6 +148,6 @@ def test_a_damaged_block_is_an_alarm_and_analysis_goes_on(power_up):
 
 
 def test_the_oldest_analyses_make_room():
-    found = wear.measure(days=2, streams=1, blocks=260)
+    found = wear.measure(days=2, streams=1, blocks=240)
     assert 1 < found.days_kept < 4
     assert 1000 < found.erases_per_day < 2000

@@ -10,12 +10,13 @@ from pytest import approx
 from pipegc.health import alarms, flags
 from pipegc.storage import records
 from pipegc.summary import Summary
-from pipegc_sim.cpython import Simulation
+from pipegc_sim.simulation import Simulation
 from pipegc_tools.bench.analyzer import GASES
 from pipegc_tools.station import Choices, set_up
 from support.bench import Bench
 from support.files import method_text, site_text
 
+pytestmark = pytest.mark.xdist_group("records")
 FORMULA = '=HYPERLINK("x");@A1'
 
 
@@ -163,7 +164,7 @@ def richer(number, payload):
 
 def moved_area(number, payload):
     summary = Summary.unpack(number, payload)
-    summary.sizes[8] += number == 26  # too little to show in methane's amount
+    summary.sizes[0] += number == 26  # too little to show in the amount
     return summary.pack()
 
 
@@ -178,12 +179,12 @@ def made_valid(number, payload):
     [
         (
             "audit",
-            lambda n, p: p.replace(b"usb", b"bob") if n == 3 else p,
+            lambda n, p: p.replace(b"usb", b"bob"),
             False,
-            "entry 3 was altered",
+            "entry 4 was altered",
         ),
         ("audit", lambda n, p: None if n == 4 else p, True, "entries 4 to 4 are missing"),
-        ("audit", lambda n, p: None if n < 3 else p, True, "entries 1 to 2 are missing"),
+        ("audit", lambda n, p: None if n < 3 else p, True, "audit 1 to 2 are missing"),
         ("audit", lambda n, p: None if n > 5 else p, True, "audit entries 6 to"),
         ("analyses", richer, False, "analyses 3 was altered"),
         ("analyses", richer, True, "analysis 3 does not follow from its areas: gross_dry_real"),
@@ -192,6 +193,8 @@ def made_valid(number, payload):
         ("analyses", lambda n, p: None if n == 9 else p, True, "analyses 9 to 9 are missing"),
         ("analyses", lambda n, p: None if n > 24 else p, True, "analyses 25 to 26 are missing"),
         ("analyses", lambda n, p: b"?" if n == 2 else p, True, "analysis 2 cannot be understood"),
+        ("hourly", lambda n, p: None if n == 1 else p, True, "hourly 1 to 1 are missing"),
+        ("daily", lambda n, p: None, True, "daily 1 to 1 are missing"),
         ("calibrations", lambda n, p: None, True, "cites calibration 1, which is missing"),
     ],
 )
@@ -210,7 +213,7 @@ def test_a_shortened_audit_log_stays_visible_after_the_analyzer_has_run_on(flash
     assert "audit entries 6 to" in pipegc("audit", "--folder", flash).out
 
 
-def test_the_audit_log_drops_its_oldest_and_says_so(power_up, pipegc):
+def test_the_audit_log_drops_its_oldest(power_up, pipegc):
     bench = power_up()
     bench.wait(5)
     for _ in range(50):
@@ -229,8 +232,28 @@ def test_stored_bits_keep_their_meaning():
         "missing-peak",
         "clock-unset",
     ]
-    assert [alarms.NUMBERED[bit] for bit in (0, 4, 16)] == [
+    assert [alarms.NUMBERED[bit] for bit in (0, 5, 18)] == [
         "task-failed",
         "result-stale",
         "limit-high-high",
     ]
+
+
+def test_an_audit_without_the_key_does_not_pass(flash, pipegc):
+    (flash / "records" / "key-00000001").unlink()
+    outcome = pipegc("audit", "--folder", flash)
+    assert (outcome.status, "there is no key" in outcome.out) == (1, True)
+
+
+def test_setting_the_clock_back_closes_no_period_twice_or_early(power_up):
+    bench = power_up()
+    bench.do("clock 2026-01-01T23:20")
+    while bench.result()["time"] < "2026-01-02T00:08":
+        pass
+    bench.do("clock 2026-01-01T23:50")
+    results = len(bench.ask("archive 12")["analyses"]) + len([bench.result() for _ in range(5)])
+    days, hours = bench.ask("archive daily")["daily"], bench.ask("archive hourly")["hourly"]
+    assert [period["time"] for period in days + hours] == ["2026-01-02T00:00:00Z"] * 2
+    bench.do("stop")
+    bench.wait(3600)
+    assert sum(hour["count"] for hour in bench.ask("archive hourly")["hourly"]) >= results

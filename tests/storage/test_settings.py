@@ -75,7 +75,7 @@ def test_an_unchanged_boot_writes_only_its_audit_entry(power_up, tmp_path):
     again = power_up(state=tmp_path)
     again.wait(10)
     assert len(again.rig.mcu.flash_writes_us) == 1
-    assert again.ask("archive audit 1")["audit"][0]["what"] == "restart"
+    assert again.ask("archive audit 2")["audit"][0]["what"] == "restart"
 
 
 @pytest.mark.parametrize("edit", [{}, {"note": "edited", "calibration__at_start": False}])

@@ -20,7 +20,7 @@ class Bench:
 
     @property
     def app(self):
-        return self.simulation.probe.app
+        return self.simulation.app
 
     def type(self, keys):
         self.rig.usb.to_board += keys

@@ -17,6 +17,8 @@ from pytest import approx
 
 from pipegc_tools.console_link import open_console
 
+pytestmark = pytest.mark.xdist_group("served")
+
 
 @pytest.fixture(scope="module")
 def served(tmp_path_factory):
@@ -112,7 +114,7 @@ def test_export_and_audit_over_the_console_match_the_flash(served, pipegc):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        (["read"], "either --port"),
+        (["read", "--port", "a", "--tcp", "b"], "either --port"),
         (["read", "--port", "no-such-port"], "cannot be opened"),
         (["read", "--tcp", "127.0.0.1:port"], "HOST:PORT"),
         (["export", "--port", "no-such-port"], "no such port"),

@@ -22,6 +22,7 @@ from pipegc.storage.audit import Entry
 from pipegc.storage.journal import FOLDER
 from pipegc.summary import Summary
 from pipegc_tools.console_link import ConsoleLink, open_console
+from pipegc_tools.deploy import backup as backups
 from pipegc_tools.output import Report, progress
 
 # What a record that is not what its kind should be can raise, though its checksum is right
@@ -97,15 +98,21 @@ def open_archive(
     port: str | None, folder: Path | None, kinds: Iterable[str] | None = None
 ) -> Iterator[Archive]:
     """Over the console, only `kinds` are fetched."""
-    if (port is None) == (folder is None):
+    if port and folder:
         raise InputError("give either --port, the console, or --folder, a copy of the flash")
+    if folder and folder.suffix.lower() == ".zip":
+        with TemporaryDirectory(prefix="pipegc-") as scratch:
+            for name, data in backups.load(folder).files.items():
+                Path(scratch, name.rpartition("/")[2]).write_bytes(data)
+            yield Archive(Path(scratch))
+        return
     if folder:
         inner = folder / FOLDER if (folder / FOLDER).is_dir() else folder
         if not inner.is_dir() or not any(_FILE_NAME.fullmatch(p.name) for p in inner.iterdir()):
             raise InputError(f"{folder}: holds no records")
         yield Archive(inner)
         return
-    with open_console(str(port)) as link, TemporaryDirectory(prefix="pipegc-") as scratch:
+    with open_console(port) as link, TemporaryDirectory(prefix="pipegc-") as scratch:
         fetch_records(link, Path(scratch), kinds)
         yield Archive(Path(scratch), link)
 

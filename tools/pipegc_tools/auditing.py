@@ -43,6 +43,8 @@ def audit(archive: Archive, earlier_head: str | None) -> Findings:
         found.signatures = "checked by the analyzer"
         theirs = archive.link.require("audit", _BOARD_PATIENCE_S)["problems"]
         found.problems += [problem for problem in theirs if problem not in found.problems]
+    else:
+        found.problems.append("the signatures cannot be checked: there is no key; give --key")
     found.head = _head(archive, log.journal.last)
     if not found.head:
         found.problems.append("the audit log has no last entry")

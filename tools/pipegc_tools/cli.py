@@ -9,6 +9,7 @@ from pipegc_tools.commands import (
     bench,
     calc,
     demo,
+    deploy,
     integrate,
     laboratory,
     modbus,
@@ -29,6 +30,8 @@ app.command()(sim.sim)
 app.command()(integrate.integrate)
 app.command()(calc.calc)
 app.command()(props.props)
+for step in (deploy.flash, deploy.bringup, deploy.backup, deploy.restore, deploy.pins):
+    app.command(rich_help_panel="Installing")(step)
 for task in (modbus.read, modbus.registers, records.export, records.audit):
     app.command(rich_help_panel="With an analyzer")(task)
 for calculation in (

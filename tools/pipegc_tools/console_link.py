@@ -5,12 +5,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import serial
+from serial.tools import list_ports
 
 from pipegc import jsontext
 from pipegc.errors import InputError
 from pipegc_tools.output import Report
 
 _PATIENCE_S = 20.0
+_BOARD_MAKERS = (0x2E8A,)  # Raspberry Pi, whose USB identity all rp2 builds of ours carry
 _CLEAR_LINE = b"\x15"
 
 
@@ -56,16 +58,31 @@ def _is_echo(heard: bytes, line: bytes) -> bool:
 
 
 @contextmanager
-def open_console(name: str) -> Iterator[ConsoleLink]:
-    try:
-        port = serial.serial_for_url(name, 115200, timeout=0.1, write_timeout=5, exclusive=True)
-    except (serial.SerialException, OSError, ValueError) as error:
-        raise InputError(f"{name}: cannot be opened: {port_cause(error)}") from None
-    with port:
+def open_console(name: str | None) -> Iterator[ConsoleLink]:
+    name = name or find_port()
+    with open_port(name) as port:
         yield ConsoleLink(port, name)
 
 
-def port_cause(error: Exception) -> str:
+def open_port(name: str) -> serial.Serial:
+    try:
+        return serial.serial_for_url(name, 115200, timeout=0.1, write_timeout=5, exclusive=True)
+    except (serial.SerialException, OSError, ValueError) as error:
+        raise InputError(f"{name}: cannot be opened: {_cause(error)}") from None
+
+
+def find_port(board: bool = True) -> str:
+    """The one board on USB, or else the one USB serial adapter that is no board."""
+    ports = [port for port in list_ports.comports() if port.vid]
+    found = sorted(port.device for port in ports if (port.vid in _BOARD_MAKERS) == board)
+    what = "board running MicroPython" if board else "RS-485 adapter"
+    if len(found) != 1:
+        seen = f"more than one {what}: {', '.join(found)}" if found else f"no {what} on USB"
+        raise InputError(f"there is {seen}; name a port with --port")
+    return found[0]
+
+
+def _cause(error: Exception) -> str:
     text = str(error).lower()
     if "no such file" in text or "cannot find" in text:
         return "there is no such port"

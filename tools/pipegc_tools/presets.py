@@ -12,10 +12,11 @@ class Preset:
     arrangement: str
     board: str = "pico2"
     stream: Amounts = field(default_factory=lambda: PIPELINE)
-    cylinders: list[Amounts] = field(default_factory=lambda: [STANDARD])  # in the order of VALVES
+    cylinders: list[Amounts] = field(
+        default_factory=lambda: [STANDARD]
+    )  # in the order of their valves
 
 
-VALVES = ("calibration_gas", "calibration_gas_2", "calibration_gas_3")
 _LARGE = "weact_rp2350b"
 _NO_HEAVIES = {"hexanes plus": 0.0}
 

@@ -10,9 +10,9 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 
 from pipegc.errors import InputError
-from pipegc_sim.cpython import Simulation
 from pipegc_sim.network import Link
 from pipegc_sim.rig import Rig
+from pipegc_sim.simulation import Simulation
 from pipegc_tools.output import Report
 from pipegc_tools.station import Station
 
@@ -67,16 +67,15 @@ def _terminal() -> Iterator[tuple[int, str]]:
         os.close(theirs)
 
 
-def serve(station: Station, ports: Ports, speed: float) -> Iterator[Report]:
+def serve(station: Station, simulation: Simulation, ports: Ports, speed: float) -> Iterator[Report]:
     """Results, until an interrupt or a request to terminate."""
     stops = (signal.SIGINT, signal.SIGTERM)
     stopped: list[int] = []
     before = [signal.signal(stop, lambda number, _: stopped.append(number)) for stop in stops]
     try:
-        with Simulation(station.scenario, station.flash) as simulation:
-            simulation.run(_START_S)
-            with _Relay(simulation.rig, ports) as relay:
-                yield from _paced(station, simulation, relay, speed, stopped)
+        simulation.run(_START_S)
+        with _Relay(simulation.rig, ports) as relay:
+            yield from _paced(station, simulation, relay, speed, stopped)
     finally:
         for stop, handler in zip(stops, before):
             signal.signal(stop, handler)

@@ -12,13 +12,10 @@ from tempfile import TemporaryDirectory
 from typing import TypeVar
 
 from pipegc import jsontext
-from pipegc.config import MAX_FILE_BYTES
 from pipegc.errors import InputError
-from pipegc.fixed import Decimal
 from pipegc.hardware.wiring import Wiring
 from pipegc.methods.method import Method
 from pipegc.methods.sampling import BLANK
-from pipegc.metrology import gas as gases
 from pipegc.metrology.components import HEXANES_PLUS
 from pipegc.metrology.composition import normalize
 from pipegc.metrology.gas import PERCENT_PPB, Gas, parse_certificate, percent
@@ -32,12 +29,12 @@ from pipegc_sim.plant.species import HEAVIES, SPECIES, UNSEEN
 from pipegc_sim.scenario import NEW_YEAR_2026_S, Scenario
 from pipegc_tools.archive import last_time_s
 from pipegc_tools.files.gases import read_gas
-from pipegc_tools.files.text import blame, read_text
+from pipegc_tools.files.settings import File, certificate_of, named, settings_text
+from pipegc_tools.files.text import blame
 from pipegc_tools.output import Report
-from pipegc_tools.presets import PRESETS, VALVES, Amounts, Preset
+from pipegc_tools.presets import PRESETS, Amounts, Preset
 
 Parsed = TypeVar("Parsed")
-File = tuple[object, str]  # what to call it in a refusal, and its text
 _OFF_S = 600  # from the last record in a flash that is used again, to the next power-up
 
 
@@ -46,7 +43,7 @@ class Choices:
     """What the user asked for. What is left out comes from the flash, or else is the default."""
 
     gases: list[Amounts] = field(default_factory=list)
-    standards: list[Gas] = field(default_factory=list)  # in the order of presets.VALVES
+    standards: list[Gas] = field(default_factory=list)  # in the order of their valves
     certificate_error: bool = False  # the cylinders differ from their certificates, as real ones do
     method: str | None = None  # the name of one that ships, or a file
     method_text: str | None = None
@@ -125,8 +122,8 @@ def set_up(choices: Choices) -> Iterator[Station]:
         flash = _Flash(choices.state or Path(scratch))
         given = _method(choices, choices.method) if choices.method or choices.method_text else None
         preset = _preset(given, flash.folder)
-        board = _named(choices.board, layout.BOARDS) if choices.board else None
-        wiring = flash.settle(settings.BOARD, board, _named(preset.board, layout.BOARDS), Wiring)
+        board = named(choices.board, layout.BOARDS) if choices.board else None
+        wiring = flash.settle(settings.BOARD, board, named(preset.board, layout.BOARDS), Wiring)
         if choices.served and not board and not wiring.has_wifi:
             text = _edited(flash.texts[settings.BOARD], lambda board: board | {"wifi": True})
             wiring = flash.settle(settings.BOARD, ("the board", text), ("", ""), Wiring)
@@ -158,8 +155,7 @@ def _site(choices: Choices, wiring: Wiring, flash: _Flash) -> Site:
 
     given: File | None = ("the site", choices.site_text) if choices.site_text else None
     if choices.site:
-        with blame(choices.site):
-            given = (choices.site, read_text(choices.site, 4 * MAX_FILE_BYTES))
+        given = (choices.site, settings_text(choices.site))
     site = flash.settle(settings.SITE, given, ("", ""), parse)
     if choices.served and not given and wiring.has_wifi and not site.tcp:
         text = _edited(flash.texts[settings.SITE] or EMPTY, _with_tcp)
@@ -229,10 +225,8 @@ def _cylinders(
 ) -> dict[str, Amounts]:
     if not method.schedule:
         return {}
-    if len(choices.standards) > len(VALVES):
-        raise InputError(f"--standard: the simulated station has {len(VALVES)} calibration gases")
     usual = [gas_of(amounts) for amounts in preset.cylinders]
-    text = _certificate(choices.standards + usual[len(choices.standards) :])
+    text = certificate_of(choices.standards + usual[len(choices.standards) :])
     certificate = flash.settle(
         settings.CERTIFICATE,
         ("--standard", text) if choices.standards else None,
@@ -261,34 +255,11 @@ def _amounts(amounts_ppb: dict[str, int]) -> Amounts:
     return {name: ppb / PERCENT_PPB for name, ppb in pure.items()}
 
 
-def _certificate(standards: list[Gas]) -> str:
-    def percentages(amounts_ppb: dict[str, int]) -> dict[str, Decimal]:
-        return {name: percent(ppb) for name, ppb in amounts_ppb.items()}
-
-    by_valve = {
-        valve: {
-            "mol_percent": percentages(gas.amounts_ppb),
-            "uncertainty": percentages(gas.uncertainties_ppb),
-        }
-        for valve, gas in zip(VALVES, standards)
-    }
-    return jsontext.dumps({"format": gases.FORMAT, "gases": by_valve})
-
-
-def _named(name: str, shipped: Path) -> File:
-    known = sorted(path.stem for path in shipped.glob("*.json"))
-    if name not in known and not os.path.exists(name):
-        raise InputError(f"{name}: no such file, and not one of {', '.join(known)}")
-    path = shipped / f"{name}.json" if name in known else Path(name)
-    with blame(path):
-        return name, read_text(path, 4 * MAX_FILE_BYTES)  # the firmware's limit is on the UTF-8
-
-
 def _method(choices: Choices, name: str | None) -> File:
     """One that ships gets a stream for every gas."""
     if choices.method_text or not name:
         return "the method made for the replay", choices.method_text or ""
-    source, text = _named(name, layout.METHODS)
+    source, text = named(name, layout.METHODS)
     if name in PRESETS and len(choices.gases) > 1:
         numbers = range(1, len(choices.gases) + 1)
         streams = [{"name": f"Stream {n}", "valve": f"stream_{n}"} for n in numbers]

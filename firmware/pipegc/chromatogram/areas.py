@@ -24,7 +24,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
 
-    from pipegc.chromatogram.integrator import Settings
+    from pipegc.chromatogram.settings import Settings
 
 _FEWEST_POINTS = 3  # across the width at half height
 

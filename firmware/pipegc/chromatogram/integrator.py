@@ -8,6 +8,7 @@ from pipegc.chromatogram.disturbances import Jump, find_jumps, settle
 from pipegc.chromatogram.limits import find_groups
 from pipegc.chromatogram.noise import Noise, measure_noise
 from pipegc.chromatogram.peak import Disturbance, Peak, PeakTable
+from pipegc.chromatogram.settings import Settings
 from pipegc.chromatogram.signal import Signal
 from pipegc.chromatogram.trace import Trace
 from pipegc.fixed import divide
@@ -19,19 +20,6 @@ if TYPE_CHECKING:
 
 MIN_POINTS = 16
 _SHORTEST_PART = 5  # points
-
-
-class Settings:
-    """What a method may tell the integrator. It finds for itself whatever is left at zero."""
-
-    def __init__(self) -> None:
-        self.noise = 0  # counts rms
-        self.peak_width_us = 0  # of the narrowest peak, at half height
-        self.min_height = 0  # counts
-        self.inhibit_us: list[tuple[int, int]] = []
-        self.balance_drops = True
-        self.compute_toes = True
-        self.negative_peaks = True
 
 
 def integrate(trace: Trace, settings: Settings | None = None) -> PeakTable:

@@ -8,6 +8,7 @@ from pipegc.comms.line_editor import LineEditor
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pipegc.app import App
+    from pipegc.control.supervisor import Pulse
     from pipegc.hardware.usb_serial import UsbSerial
 
 PROMPT = b"pipegc> "
@@ -20,9 +21,10 @@ class Console:
         self._port = port
         self._app = app
 
-    async def run(self) -> None:
+    async def run(self, pulse: "Pulse") -> None:
         editor, session = LineEditor(), Session(self._app)
         while True:
+            pulse.rest()
             received, echoes = await self._port.read(), b""
             for byte in received:
                 echo, line = editor.feed(byte)
@@ -30,8 +32,11 @@ class Console:
                 if line is not None:
                     await self._send(echoes)
                     echoes = b""
+                    pulse.beat()
                     await self._let_valves_pass()
-                    for reply in await session.answer(line):
+                    replies = await session.answer(line)
+                    pulse.rest()  # the terminal may have stopped reading
+                    for reply in replies:
                         await self._send(reply.encode() + b"\r\n")
                     await self._send(PROMPT)
             await self._send(echoes)
@@ -40,11 +45,7 @@ class Console:
 
     async def _let_valves_pass(self) -> None:
         """A long reply or a reload holds the scheduler for a second or so on the board."""
-        while True:
-            now_ms = self._app.clock.now_ms()
-            switch_ms = self._app.analyzer.next_switch_ms(now_ms)
-            if switch_ms is None or switch_ms - now_ms > _CLEAR_MS:
-                return
+        while self._app.analyzer.is_busy(self._app.clock.now_ms(), _CLEAR_MS):
             await asyncio.sleep_ms(_WAIT_MS)
 
     async def _send(self, data: bytes) -> None:

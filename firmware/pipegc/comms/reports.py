@@ -1,16 +1,14 @@
 """Results and peak tables as plain data. These keys are the JSON that programs rely on."""
 
-from pipegc import civil
+from pipegc import civil, jsontext
 from pipegc.analyzer import Analysis
 from pipegc.chromatogram.peak import Peak, PeakTable
 from pipegc.fixed import Decimal, divide
 from pipegc.hardware.adc_ranges import to_nanovolts
 from pipegc.health.alarms import Alarms
-from pipegc.health.flags import Flags
 from pipegc.jsontext import record
 from pipegc.metrology.gas import percent
 from pipegc.metrology.response import Linearity
-from pipegc.result import Result
 from pipegc.run import Run
 
 TYPE_CHECKING = False
@@ -20,14 +18,6 @@ if TYPE_CHECKING:
 
     Report = dict[str, Any]
     Scale = Callable[[int, int], Decimal]  # (counts x 10**places, places) to the signal's unit
-
-
-def flags_report(flags: Flags) -> "Report":
-    return record(
-        ("valid", not flags.reasons_invalid),
-        ("flags", flags.names),
-        ("flag_details", record(*[(name, flags.detail(name)) for name in flags.names])),
-    )
 
 
 def alarms_report(alarms: Alarms) -> "list[Report]":
@@ -44,34 +34,12 @@ def alarms_report(alarms: Alarms) -> "list[Report]":
     ]
 
 
-def result_report(result: Result) -> "Report":
-    composition = result.composition
-    report = flags_report(result.flags)
-    report["composition"] = _percentages(composition.normalized_ppb)
-    report["unnormalized"] = _percentages(composition.unnormalized_ppb)
-    report["unnormalized_total"] = percent(composition.total_ppb)
-    budget, figures = composition.budget, result.standard.figures
-    report["uncertainty"] = record(
-        *[
-            (name, Decimal.of(100 * budget.deviation(name), 6))
-            for name in composition.normalized_ppb
-        ]
-    )
-    report["standard"] = result.standard.name
-    if figures:
-        amounts = report["composition"].items()
-        report["reported"] = record(*[(name, x.significant(figures)) for name, x in amounts])
-    if result.properties:
-        report["properties"] = result.properties
-    return report
-
-
 def analysis_report(analysis: Analysis) -> "Report":
     report = record(("run", analysis.number), ("record", analysis.summary.number))
     report.update(_heading(analysis.run))
     report["firmware"] = analysis.firmware
     report["calibration"] = analysis.calibration.number
-    report.update(result_report(analysis.result))
+    report.update(jsontext.loads(analysis.result_json))
     schedule = analysis.run.method.schedule
     if schedule and analysis.calibration.linearity:
         report["linearity"] = record()
@@ -176,7 +144,3 @@ def _peak_report(peak: Peak, scale: "Scale") -> "Report":
         ("baseline", [scale(level, 0) for level in peak.baseline]),
         ("marks", peak.marks),
     )
-
-
-def _percentages(amounts_ppb: dict[str, int]) -> "Report":
-    return record(*[(name, percent(amount)) for name, amount in amounts_ppb.items()])

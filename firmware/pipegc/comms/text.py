@@ -39,7 +39,7 @@ def composition_lines(report: "Report") -> list[str]:
     row, raws = "{:<26}{:>10}{:>10}{:>10}", report.get("unnormalized", {})
     lines = [row.format("Component", "mol %", "+- 95 %", "raw" if raws else "").rstrip()]
     for name, amount in report["composition"].items():
-        shown = _figures(report["reported"][name]) if "reported" in report else amount.text(4)
+        shown = _reported(report["reported"][name]) if "reported" in report else amount.text(4)
         doubt = _twice(report["uncertainty"][name], 4) if name in report["uncertainty"] else ""
         lines.append(row.format(name, shown, doubt, raws[name].text(4) if raws else "").rstrip())
     total = report["unnormalized_total"].text(4)
@@ -93,6 +93,11 @@ def _twice(uncertainty: Decimal, places: int) -> str:
     return Decimal(2 * uncertainty.digits, uncertainty.places).text(places)
 
 
+def _reported(value: Decimal) -> str:
+    """JSON drops the zeros at the end of the three figures."""
+    return _figures(Decimal(value.scaled(7), 7).significant(3))
+
+
 def _figures(value: Decimal) -> str:
     return value.text(value.places) if value.digits else "0"
 
@@ -134,7 +139,8 @@ def status_lines(report: "Report") -> list[str]:
         calibration = f"number {report['calibration']}, {age}"
     rows = [
         ("Analyzer", f"{report['name']}, {'sealed' if report['sealed'] else 'not sealed'}"),
-        ("Firmware", report["firmware"]),
+        ("Firmware", f"{report['firmware']}, self-test {report['self_test']}"),
+        ("Restart", report["restart"]),
         ("Time", clock_text(report)),
         ("State", state),
         ("Method", report["method"] or "none"),

@@ -13,7 +13,8 @@ class Calendar:
         self._clock = clock
         self._alarms = alarms
         self._boot_s = UNSET_S
-        self._overruled = False  # the chip would not take the time that a person gave
+        self._overruled = False  # the chip does not have the time that a person gave
+        self._unstored = False
         self.follow_chip()
 
     @property
@@ -22,7 +23,7 @@ class Calendar:
 
     @property
     def is_sound(self) -> bool:
-        return not self._alarms.cause(CLOCK_UNSET, "clock")
+        return self._unstored or not self._alarms.cause(CLOCK_UNSET, "clock")
 
     def now_s(self) -> int:
         return self.at(self._clock.now_ms())
@@ -50,13 +51,19 @@ class Calendar:
         self._alarms.set(CLOCK_UNSET, "clock", cause)
 
     def set(self, time_s: int) -> None:
+        """The chip waits for store(), so that a power cut cannot keep a change and lose its log."""
         check_range(time_s)
         self._boot_s += time_s - self.now_s()
-        self._overruled = False
+        self._overruled = self._unstored = True
+
+    def store(self) -> None:
+        if not self._unstored:
+            return
+        self._unstored = False
         try:
             if self._chip:
-                self._chip.write_s(time_s)
+                self._chip.write_s(self.now_s())
+            self._overruled = False
         except HardwareError as error:
-            self._overruled = True
             self._alarms.set(CLOCK_UNSET, "clock", f"it will be lost at a restart: {error}")
         self.follow_chip()

@@ -1,7 +1,6 @@
 """One detector, from its converter to its peak table."""
 
 from pipegc.chromatogram.blank import Blank
-from pipegc.chromatogram.integrator import integrate_in_slices
 from pipegc.chromatogram.peak import PeakTable
 from pipegc.chromatogram.trace import Trace
 from pipegc.control.acquisition import Recorder, Ring
@@ -62,4 +61,6 @@ class Channel:
     async def integrate(self, method: DetectorMethod, blank: Blank | None) -> PeakTable:
         if blank:
             await finish(blank.subtract_from(self.trace))
+        from pipegc.chromatogram.integrator import integrate_in_slices
+
         return await finish(integrate_in_slices(self.trace, method.integration))

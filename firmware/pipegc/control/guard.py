@@ -2,6 +2,7 @@
 
 import asyncio
 
+from pipegc.control.supervisor import Pulse
 from pipegc.errors import HardwareError
 from pipegc.hardware.heater import Heater
 from pipegc.hardware.max31865 import Max31865
@@ -13,6 +14,8 @@ _FULL_DUTY_U16 = 62000
 _LEAST_GAIN_C = 0.3  # over a window at full power
 _MOST_GAIN_C = 1.0  # over a window with no power
 _OVERSHOOT_C = 2.0
+_MENDED_READINGS = 60  # good ones in a row
+_FIRST_RETRY_S, _LONGEST_RETRY_S = 900, 14_400  # of a heater that gave no heat
 
 
 class Guard:
@@ -34,45 +37,66 @@ class Guard:
         self._drive = ""  # "full", "none", or "" for anything between
         self._driven_s = 0
         self._window_start_c = 0.0
-        self.tripped = False
+        self._wait_s = _MENDED_READINGS  # of good readings, until a trip is over
+        self._good_readings = 0
+        self._retry_s = _FIRST_RETRY_S
 
-    async def run(self) -> None:
+    @property
+    def tripped(self) -> bool:
+        return bool(self._alarms.cause(HEATER_TRIPPED, self._zone))
+
+    async def run(self, pulse: Pulse) -> None:
         while True:
-            await asyncio.sleep_ms(1000)
-            cause = None if self.tripped else self._check()
-            if cause:
-                self.tripped = True
+            if self.tripped:
                 self._heater.cut(tripped=True)
-                self._alarms.set(HEATER_TRIPPED, self._zone, cause)
-            elif not self.tripped:
+            await asyncio.sleep_ms(1000)
+            pulse.beat()
+            self._check()
+            if not self.tripped:
                 self._heater.permit()
 
     def reset(self) -> None:
-        self.tripped = False
         self._bad_readings = self._driven_s = 0
         self._alarms.set(HEATER_TRIPPED, self._zone, None)
 
-    def _check(self) -> str | None:
+    def _check(self) -> None:
+        """A trip for too much heat waits for a person. The others end by themselves."""
         try:
             now_c = self._thermometer.read_c()
         except HardwareError as error:
-            self._bad_readings += 1
-            return str(error) if self._bad_readings >= _BAD_READINGS else None
-        self._bad_readings = 0
+            self._bad_readings, self._good_readings = self._bad_readings + 1, 0
+            if self._bad_readings >= _BAD_READINGS and not self.tripped:
+                self._trip(str(error), _MENDED_READINGS)
+            return
+        self._bad_readings, self._good_readings = 0, self._good_readings + 1
+        if self._alarms.is_held(HEATER_TRIPPED, self._zone):
+            return
         if now_c > self._max_c:
-            return f"{now_c:.1f} C is above the limit of {self._max_c:.0f} C"
+            self._trip(f"{now_c:.1f} C is above the limit of {self._max_c:.0f} C", None)
+        elif not self.tripped:
+            self._check_response(now_c)
+        elif self._good_readings >= self._wait_s:
+            self.reset()
 
+    def _trip(self, cause: str, wait_s: int | None) -> None:
+        self._wait_s, self._good_readings = wait_s or 0, 0
+        (self._alarms.set if wait_s else self._alarms.hold)(HEATER_TRIPPED, self._zone, cause)
+
+    def _check_response(self, now_c: float) -> None:
+        if now_c > self._setpoint_c - _OVERSHOOT_C:
+            self._retry_s = _FIRST_RETRY_S
         duty = self._heater.duty_u16
         drive = "full" if duty >= _FULL_DUTY_U16 else "" if duty else "none"
         self._driven_s = self._driven_s + 1 if drive == self._drive else 0
         self._drive = drive
         if self._driven_s % _WINDOW_S:
-            return None
+            return
         gain_c, self._window_start_c = now_c - self._window_start_c, now_c
         if self._driven_s < 2 * _WINDOW_S:  # the first window goes on the heater's own mass
-            return None
+            return
+        gained = f"{gain_c:+.1f} C in a minute"
         if drive == "full" and gain_c < _LEAST_GAIN_C:
-            return f"{gain_c:+.1f} C in a minute at full power: a dead heater or a loose RTD"
+            self._trip(f"{gained} at full power: a dead heater or a loose RTD", self._retry_s)
+            self._retry_s = min(2 * self._retry_s, _LONGEST_RETRY_S)
         if drive == "none" and gain_c > _MOST_GAIN_C and now_c > self._setpoint_c + _OVERSHOOT_C:
-            return f"{gain_c:+.1f} C in a minute with no power: the heater is stuck on"
-        return None
+            self._trip(f"{gained} with no power: the heater is stuck on", None)

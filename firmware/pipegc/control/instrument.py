@@ -7,6 +7,7 @@ from pipegc.control.clock import Clock
 from pipegc.control.guard import Guard
 from pipegc.control.oven import Oven
 from pipegc.control.sequencer import Sequencer
+from pipegc.control.supervisor import QUICK_MS, SLOW_MS
 from pipegc.hardware.board import Board
 from pipegc.health.alarms import HEATER_TRIPPED
 from pipegc.jsontext import record
@@ -16,6 +17,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Awaitable, Callable, Iterator
 
+    from pipegc.control.supervisor import Job
     from pipegc.keeper import Keeper
 
 _OVERHEAT_C = 30
@@ -36,33 +38,33 @@ class Instrument:
         board, alarms = self.board, self.analyzer.alarms
         for name in method.detectors:
             self.channels[name] = self.channels.get(name) or Channel(board.converters[name])
-        self.ovens = record()
+        self.ovens, self.guards = record(), {}
         for name, zone in method.zones.items():
             self.ovens[name] = Oven(name, zone, board, self.clock)
             most_c = min(zone.hottest_c + _OVERHEAT_C, board.wiring.zones[name].max_c)
-            guard = self.guards[name] = Guard(
+            self.guards[name] = Guard(
                 name,
                 (zone.hottest_c, most_c),
                 board.thermometers[name],
                 board.heaters[name],
                 alarms,
             )
-            guard.tripped = bool(alarms.cause(HEATER_TRIPPED, name))  # only `start` clears a trip
         self._sequencer = Sequencer(method, self)
 
     def jobs(
         self, keeper: "Keeper", between_runs: "Callable[[], Awaitable[bool]]"
-    ) -> "Iterator[tuple[str, Callable[[], Awaitable[None]]]]":
+    ) -> "Iterator[tuple[str, Job, int]]":
         for name, oven in self.ovens.items():
-            yield f"{name} control", oven.run
-            yield f"{name} guard", self.guards[name].run
+            yield f"{name} control", oven.run, QUICK_MS
+            yield f"{name} guard", self.guards[name].run, QUICK_MS
         sequencer = self._sequencer
         if sequencer:
-            yield "sequencer", lambda: sequencer.run(keeper, between_runs)
+            yield "sequencer", lambda pulse: sequencer.run(pulse, keeper, between_runs), SLOW_MS
 
     def reset_guards(self) -> bool:
         """True if any had tripped."""
         tripped = [guard for guard in self.guards.values() if guard.tripped]
         for guard in tripped:
             guard.reset()
+        self.analyzer.alarms.clear(HEATER_TRIPPED)  # of zones that the method no longer has, too
         return bool(tripped)

@@ -4,6 +4,7 @@ import asyncio
 
 from pipegc.analyzer import Analyzer
 from pipegc.control.calendar import Calendar
+from pipegc.control.supervisor import Pulse
 from pipegc.errors import HardwareError
 from pipegc.hardware.board import Board
 from pipegc.health.alarms import OUTPUT_FAULT, RESULT_STALE, stream_source
@@ -22,11 +23,12 @@ class Outputs:
         self._calendar = calendar
         self._site = site
 
-    async def run(self) -> None:
+    async def run(self, pulse: Pulse) -> None:
         board, alarms, analog = self._board, self._analyzer.alarms, self._site.analog
         alarms.clear(OUTPUT_FAULT)
         steps, driven_ua = 0, -1
         while True:
+            pulse.beat()
             refresh = steps % _REFRESH_STEPS == 0
             if refresh:
                 self._check_ages()
@@ -56,7 +58,8 @@ class Outputs:
         # One from before a restart may be from before a long outage, or another method.
         if failed or not latest or not latest.valid or latest.injected_ms is None:
             return analog.fault_ua
-        if analog.figure not in latest.figures:
+        method = self._analyzer.method
+        if analog.figure not in latest.figures or not method or analog.stream > len(method.streams):
             return analog.fault_ua
         share = (latest.figures[analog.figure] - analog.at_4_ma) / (
             analog.at_20_ma - analog.at_4_ma
@@ -70,7 +73,9 @@ class Outputs:
         most_s = self._site.stale_s or max(_LEAST_STALE_S, _STALE_ROUNDS * round_s)
         for stream in range(1, 5):
             good = analyzer.good_summaries.get(stream)
-            age_s = self._calendar.age_s(0, (good and good.injected_ms) or 0) or 0
+            age_s = self._calendar.age_s(good.time_s, good.injected_ms) if good else None
+            if age_s is None:  # at least since the start
+                age_s = self._calendar.age_s(0, 0) or 0
             stale = stream <= streams and age_s > most_s
             cause = f"no valid result for over {most_s // 60} minutes" if stale else None
             analyzer.alarms.set(RESULT_STALE, stream_source(stream), cause)

@@ -1,11 +1,13 @@
 """The analysis cycle: purge, shut off, inject, switch the valves on time, integrate, conclude."""
 
 import asyncio
-import gc
 from time import ticks_ms
 
+from pipegc import overlays
 from pipegc.chromatogram.blank import Blank
 from pipegc.chromatogram.identify import Identifier
+from pipegc.chromatogram.peak import PeakTable
+from pipegc.control.turns import finish
 from pipegc.fixed import Decimal
 from pipegc.health import flags as flag
 from pipegc.health.alarms import DETECTOR_FAULT
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
     from collections.abc import Awaitable, Callable
 
     from pipegc.control.instrument import Instrument
+    from pipegc.control.supervisor import Pulse
     from pipegc.keeper import Keeper
 
 _WATCH_MS = 500
@@ -39,16 +42,20 @@ class Sequencer:
             name: Identifier(part.windows, part.max_drift_per_mille)
             for name, part in method.detectors.items()
         }
+        self._beat: Callable[[], None] = lambda: None
         self._flowing: Stream | None = None
         self._purged_ms = 0  # when the flowing stream will have purged the loop
         self._starved: tuple[int, int] | None = None  # when its pressure was last low, and how low
 
-    async def run(self, keeper: "Keeper", between_runs: "Callable[[], Awaitable[bool]]") -> None:
+    async def run(
+        self, pulse: "Pulse", keeper: "Keeper", between_runs: "Callable[[], Awaitable[bool]]"
+    ) -> None:
         """`between_runs` is called when a flash write would harm nothing. False holds the cycle."""
-        self._flowing = None
+        self._flowing, self._beat = None, pulse.beat
         # The columns may still hold the sample of a run that was cut short.
         shut_off_ms = self._clock.now_ms() + self._method.flush_ms
         while True:
+            pulse.beat()
             stream = self._choose_stream() if await between_runs() else None
             self._check_flow()
             now_ms = self._clock.now_ms()
@@ -93,10 +100,11 @@ class Sequencer:
         analyzer.state = "analysing" if stream.number else "calibrating"
         self._read_pressures(run)
         self._board.solenoids.set(method.sampling.shutoff_valve, True)
+        overlays.release()
         await keeper.keep_traces()  # the last run's, while this one's sample settles
         for name in stream.detectors:
             self._channels[name].prepare(method.detectors[name])
-        gc.collect()  # now, so that it does not fall on a valve event
+        overlays.release()  # and it collects now, not at a valve event
         await self._clock.sleep_until(inject_ms)
         run.injected_ms = self._clock.now_ms()
         run.time_s = self._calendar.at(run.injected_ms)
@@ -104,7 +112,14 @@ class Sequencer:
             run.flags.add(flag.CLOCK_UNSET, "its time counts from the restart")
 
         await self._elute(run)
-        await self._integrate(run)
+        await finish(overlays.load(overlays.INTEGRATOR))
+        tables = []
+        for name in stream.detectors:
+            tables.append(await self._integrate(run, name))
+        await finish(overlays.load(overlays.CALCULATION))
+        measured = analyzer.measured_in(run)
+        for name, table in zip(stream.detectors, tables):
+            run.add_table(name, table, self._identifiers[name], measured)
         analysis = analyzer.conclude(run, self._clock.now_ms())
         traces = {
             name: (self._channels[name].trace, list(self._identifiers[name].tracked_us))
@@ -158,6 +173,7 @@ class Sequencer:
             for name in run.stream.detectors:
                 self._channels[name].drain()
             self._check_conditions(run)
+            self._beat()
             await asyncio.sleep_ms(_WATCH_MS)
         for name in run.stream.detectors:  # events may follow each other closely for long
             self._channels[name].drain()
@@ -201,18 +217,16 @@ class Sequencer:
             found, low, high = [Decimal(pa, 3).text(1) for pa in (carrier_pa,) + limits_pa]
             run.flags.add(flag.CARRIER_OUT_OF_LIMITS, f"{found} kPa is outside {low} to {high}")
 
-    async def _integrate(self, run: Run) -> None:
-        measured = self._analyzer.measured_in(run)
-        for name in run.stream.detectors:
-            channel, detector = self._channels[name], self._method.detectors[name]
-            await asyncio.sleep_ms(0)
-            channel.verify()
-            self._analyzer.alarms.set(DETECTOR_FAULT, name, channel.fault)
-            if channel.fault:
-                run.flags.add(flag.HARDWARE_FAULT, channel.fault)
-            if channel.recorder.lost:
-                run.flags.add(flag.LOST_SAMPLES, f"{channel.recorder.lost} from {name}")
-            table = await channel.integrate(detector, self._analyzer.blanks_for(run).get(name))
-            run.add_table(name, table, self._identifiers[name], measured)
-            if run.stream.role == BLANK:
-                run.baselines[name] = Blank.of(channel.trace)
+    async def _integrate(self, run: Run, name: str) -> PeakTable:
+        channel, detector = self._channels[name], self._method.detectors[name]
+        await asyncio.sleep_ms(0)
+        channel.verify()
+        self._analyzer.alarms.set(DETECTOR_FAULT, name, channel.fault)
+        if channel.fault:
+            run.flags.add(flag.HARDWARE_FAULT, channel.fault)
+        if channel.recorder.lost:
+            run.flags.add(flag.LOST_SAMPLES, f"{channel.recorder.lost} from {name}")
+        table = await channel.integrate(detector, self._analyzer.blanks_for(run).get(name))
+        if run.stream.role == BLANK:
+            run.baselines[name] = Blank.of(channel.trace)
+        return table

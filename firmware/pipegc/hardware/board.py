@@ -19,28 +19,22 @@ _SPI_HZ = 1_000_000
 _HEATER_PWM_HZ = 10  # the slowest that the chip makes, to spare the solid-state relay
 
 
-def force_safe(wiring: Wiring) -> None:
-    """Outputs keep their level through a soft reset, so a heater may still be on."""
-    for zone in wiring.zones.values():
-        _output(zone.cutout, 0)
-        _output(zone.heater, 0)
-        if zone.cooler is not None:
-            _output(zone.cooler, 0)
-    _output(wiring.enable, 1)
-    if wiring.relay is not None:
-        _output(wiring.relay, 0)
-    if wiring.rs485 and wiring.rs485.direction is not None:
-        _output(wiring.rs485.direction, 0)
-
-
 def is_sealed(wiring: Wiring) -> bool:
     """The switch grounds its pin to unseal, so that a cut wire seals."""
-    return wiring.seal is not None and bool(Pin(wiring.seal, Pin.IN, Pin.PULL_UP)())
+    pin = _seal_pin(wiring)
+    return bool(pin and pin())
+
+
+def _seal_pin(wiring: Wiring) -> Pin | None:
+    if wiring.seal is None:
+        return None
+    pin = Pin(wiring.seal, Pin.IN, Pin.PULL_UP)
+    sleep_us(1000)  # for the pull-up to charge the wire
+    return pin
 
 
 class Board:
     def __init__(self, wiring: Wiring) -> None:
-        force_safe(wiring)
         self.wiring = wiring
         detector_bus = _spi(wiring.detector_bus, polarity=0)
         # Mode 3 suits both the MAX31865 and the shift registers, which clock on the rising edge.
@@ -83,6 +77,7 @@ class Board:
         self.rs485 = _rs485(wiring.rs485) if wiring.rs485 else None
         self.analog = None if latch is None else Ad5420(shared_bus, _output(latch, 0))
         self.relay = None if wiring.relay is None else AlarmRelay(_output(wiring.relay, 0))
+        self._seal = _seal_pin(wiring)
         self._leased = tuple(self.heaters.values())
         self._timer = Timer(
             -1, mode=Timer.PERIODIC, period=TICK_MS, callback=self._on_tick, hard=True
@@ -90,7 +85,7 @@ class Board:
 
     @property
     def sealed(self) -> bool:
-        return is_sealed(self.wiring)
+        return bool(self._seal and self._seal())
 
     def signal_failure(self) -> None:
         if self.relay:

@@ -17,22 +17,22 @@ class PinClaims:
     def __init__(self, module: str) -> None:
         self._module = module
         self._usable, self._analog = MODULES[module]
-        self._users: dict[int, str] = {}
+        self.users: dict[int, str] = {}
         self._pwm_users: dict[int, int] = {}
 
     def digital(self, section: Section, key: str) -> int:
         pin = section.integer(key, 0, 47)
         if pin not in self._usable:
             raise section.error(key, f"GPIO {pin} is not free on a {self._module}")
-        if pin in self._users:
-            raise section.error(key, f"GPIO {pin} is already used by {self._users[pin]}")
-        self._users[pin] = section.place(key)
+        if pin in self.users:
+            raise section.error(key, f"GPIO {pin} is already used by {self.users[pin]}")
+        self.users[pin] = section.place(key)
         return pin
 
     def cutout(self, section: Section, key: str) -> int:
         """Zones may share a relay."""
         pin = section.integer(key, 0, 47)
-        return pin if self._users.get(pin, "").endswith("." + key) else self.digital(section, key)
+        return pin if self.users.get(pin, "").endswith("." + key) else self.digital(section, key)
 
     def analog(self, section: Section, key: str) -> int:
         pin = self.digital(section, key)

@@ -1,6 +1,7 @@
 """A half-duplex RS-485 port, whose transceiver may or may not hear itself."""
 
 import asyncio
+from time import sleep_ms
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -69,6 +70,16 @@ class Rs485:
         heard = self.read()
         echo_at = heard.find(frame)
         return heard if echo_at < 0 else heard[echo_at + len(frame) :]
+
+    def loop_back(self, line: "SerialLine") -> bool:
+        """For bring-up only: it blocks. The bytes are no Modbus request."""
+        self.configure(line)
+        self.read()
+        self._drive(True)
+        self._uart.write(b"U*U*")
+        sleep_ms(6 * self._character_us // 1000 + 2)
+        self._drive(False)
+        return b"U*U*" in self.read()
 
     def _release_if_done(self, _timer: object) -> None:
         if self._uart.txdone():

@@ -107,6 +107,7 @@ class Wiring:
         if root.has("supply"):
             self.supply = TransmitterWiring(root.section("supply"), pins, "percent")
         self._read_station_side(root, pins)
+        self.pin_users = pins.users
         root.finish()
 
     def _read_station_side(self, root: Section, pins: PinClaims) -> None:

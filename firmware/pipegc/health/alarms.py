@@ -9,6 +9,7 @@ if TYPE_CHECKING:
 TASK_FAILED = "task-failed"
 HEATER_TRIPPED = "heater-tripped"
 DETECTOR_FAULT = "detector-fault"
+CARRIER_LOST = "carrier-lost"
 RESULT_INVALID = "result-invalid"
 RESULT_STALE = "result-stale"
 SETTINGS_REFUSED = "settings-refused"
@@ -19,17 +20,18 @@ CLOCK_UNSET = "clock-unset"
 OUTPUT_FAULT = "output-fault"
 NETWORK_DOWN = "network-down"
 NO_COMPONENT_CODE = "no-component-code"
+RESTARTED = "restarted"
 LIMITS = ("limit-low-low", "limit-low", "limit-high", "limit-high-high")
 
-FAILURES = (TASK_FAILED, HEATER_TRIPPED, DETECTOR_FAULT, RESULT_INVALID, RESULT_STALE)
+FAILURES = (TASK_FAILED, HEATER_TRIPPED, DETECTOR_FAULT, CARRIER_LOST, RESULT_INVALID, RESULT_STALE)
 # Each one's place is its bit over Modbus, so new ones go last.
 NUMBERED = (
     FAILURES
     + (SETTINGS_REFUSED, CALIBRATION_FAILED, STORAGE_FAULT, RECORDS_DAMAGED, CLOCK_UNSET)
-    + (OUTPUT_FAULT, NETWORK_DOWN, NO_COMPONENT_CODE)
+    + (OUTPUT_FAULT, NETWORK_DOWN, NO_COMPONENT_CODE, RESTARTED)
     + LIMITS
 )
-LATCHING = (RECORDS_DAMAGED,)
+LATCHING = (RECORDS_DAMAGED, RESTARTED)
 FAILURE, WARNING = "failure", "warning"
 
 
@@ -40,6 +42,7 @@ class Alarm:
         self.cause = cause
         self.present = True  # else it stands only because it latches
         self.acknowledged = False
+        self.lasting = False  # it is still present after a restart
         self.value = 0.0  # that passed a limit
 
 
@@ -65,11 +68,33 @@ class Alarms:
         if changed:
             self.on_change(alarm)
 
-    def latch(self, name: str, source: str, cause: str) -> None:
-        """One that was left unacknowledged before a restart."""
+    def report(self, name: str, source: str, cause: str) -> None:
+        """An event, which stands only if it latches."""
+        self.set(name, source, cause)
+        self.set(name, source, None)
+
+    def hold(self, name: str, source: str, cause: str) -> None:
+        """Raise an alarm that no restart clears."""
+        self.set(name, source, cause)
+        self._alarms[f"{name} {source}"].lasting = True
+
+    def is_held(self, name: str, source: str) -> bool:
+        return bool(self.cause(name, source)) and self._alarms[f"{name} {source}"].lasting
+
+    def to_keep(self) -> list[tuple[str, str, str, bool]]:
+        """What must outlast a restart. A cause that may yet change would wear the flash."""
+        kept = []
+        for alarm in self._alarms.values():
+            held = alarm.lasting and alarm.present
+            if held or (alarm.name in self.latching and not alarm.acknowledged):
+                cause = alarm.cause if held or not alarm.present else "from before the restart"
+                kept.append((alarm.name, alarm.source, cause, held))
+        return kept
+
+    def restore(self, name: str, source: str, cause: str, held: bool) -> None:
         if f"{name} {source}" not in self._alarms:
             alarm = self._alarms[f"{name} {source}"] = Alarm(name, source, cause)
-            alarm.present = False
+            alarm.present = alarm.lasting = held
 
     def acknowledge(self) -> list[Alarm]:
         """Returns those that were waiting for it."""

@@ -2,6 +2,10 @@
 
 from pipegc.jsontext import record
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 RAW_TOTAL = "raw-total"
 NO_CALIBRATION = "no-calibration"
 NO_PEAKS = "no-peaks"
@@ -108,6 +112,12 @@ class Flags:
     @property
     def reasons_invalid(self) -> list[str]:
         return [name for name in self._details if name in self._invalidating]
+
+    def report(self) -> "dict[str, Any]":
+        details = record(*[(name, self.detail(name)) for name in self._details])
+        return record(
+            ("valid", not self.reasons_invalid), ("flags", self.names), ("flag_details", details)
+        )
 
     def detail(self, name: str) -> str:
         details = self._details[name]

@@ -1,7 +1,7 @@
 """The part of a method that concerns one detector: its range, integration and peaks."""
 
 from pipegc.chromatogram.identify import Window
-from pipegc.chromatogram.integrator import Settings
+from pipegc.chromatogram.settings import Settings
 from pipegc.config import Section
 from pipegc.errors import InputError
 from pipegc.fixed import Decimal

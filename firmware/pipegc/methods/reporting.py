@@ -5,7 +5,7 @@ from pipegc.errors import InputError
 from pipegc.metrology.components import GROUPS, canonical
 from pipegc.metrology.gas import PERCENT_PLACES, WHOLE_PPB
 from pipegc.metrology.recipe import Recipe
-from pipegc.properties.billing import Contract
+from pipegc.properties.contract import Contract
 from pipegc.properties.iso6976_table import COMBUSTION, METERING
 
 

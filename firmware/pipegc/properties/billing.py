@@ -8,8 +8,9 @@ from pipegc.metrology.gas import WHOLE_PPB, percent
 from pipegc.metrology.uncertainty import Budget
 from pipegc.properties import gpa2145
 from pipegc.properties import gpa2261_appendix as appendix
-from pipegc.properties.gpa2172 import TABLE_MILLIPSIA, Gpa2172
-from pipegc.properties.groups import SPLITS, expand, parts_of
+from pipegc.properties.contract import Contract
+from pipegc.properties.gpa2172 import Gpa2172
+from pipegc.properties.groups import expand, parts_of
 from pipegc.properties.iso6976 import Iso6976
 from pipegc.properties.iso6976_table import Component
 
@@ -18,22 +19,9 @@ if TYPE_CHECKING:
     from collections.abc import Iterable
     from typing import Any
 
-    from pipegc.properties.groups import Split
 
 U_GPA_CONSTANTS = 2.1e-4  # relative. GPA 2145 states none, so this is ISO 6976's for methane
 _LINE_KEYS = ("Z", "density_mol_per_L", "density_kg_per_m3", "speed_of_sound_m_per_s")
-
-
-class Contract:
-    """The conditions that gas is billed at."""
-
-    def __init__(self) -> None:
-        self.combustion = "15"
-        self.metering = "15"
-        self.base_millipsia = TABLE_MILLIPSIA
-        self.splits: dict[str, Split] = dict(SPLITS)
-        self.water_millipounds: int | None = None  # per million ft3, where it is measured
-        self.line: tuple[float, float] | None = None  # kelvin and kPa
 
 
 def iso_properties(

@@ -5,9 +5,9 @@ from pipegc.fixed import Decimal, divide, isqrt
 from pipegc.jsontext import record
 from pipegc.metrology.composition import normalize
 from pipegc.metrology.gas import WHOLE_PPB
+from pipegc.properties.contract import TABLE_MILLIPSIA
 from pipegc.properties.gpa2145 import GROSS, NET, RELATIVE_DENSITY, SUMMATION, constants_of
 
-TABLE_MILLIPSIA = 14_696
 WATER_VAPOUR_PSIA = 25_640  # 1e-5, at 60 F
 _LEAST_Z_PPB = 900_000_000  # ISO 6976's limit for the same summation
 _AIR_COMPRESSION_PPB = 399_000  # 1 - Z, from ISO 6976:2016; GPA's own figure was not to be had

@@ -7,7 +7,7 @@ from pipegc.fixed import divide
 from pipegc.jsontext import record
 from pipegc.metrology.composition import normalize
 from pipegc.metrology.gas import WHOLE_PPB
-from pipegc.properties.gpa2172 import TABLE_MILLIPSIA
+from pipegc.properties.contract import TABLE_MILLIPSIA
 
 GPM_PLACES = 6
 # The true vapour pressure, in 1e-5 psia, that gives each Reid vapour pressure in psi

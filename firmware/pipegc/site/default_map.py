@@ -54,12 +54,14 @@ TEXT = """{
       ["count", "gross_dry_real", "relative_density_real", "Z_dry", "wobbe_dry_real",
        "gross_cv_volume", "unnormalized_total", "methane", "nitrogen", "carbon dioxide",
        "ethane", "propane", "isobutane", "n-butane", "neopentane", "isopentane",
-       "n-pentane", "hexanes plus", "hydrogen", "helium", "oxygen", "hydrogen sulphide"]},
+       "n-pentane", "hexanes plus", "hydrogen", "helium", "oxygen", "hydrogen sulphide",
+       "others"]},
     {"at": 702, "period": "hourly", "next_stream_after": 2, "values":
       ["count", "gross_dry_real", "relative_density_real", "Z_dry", "wobbe_dry_real",
        "gross_cv_volume", "unnormalized_total", "methane", "nitrogen", "carbon dioxide",
        "ethane", "propane", "isobutane", "n-butane", "neopentane", "isopentane",
-       "n-pentane", "hexanes plus", "hydrogen", "helium", "oxygen", "hydrogen sulphide"]}
+       "n-pentane", "hexanes plus", "hydrogen", "helium", "oxygen", "hydrogen sulphide",
+       "others"]}
   ],
   "codes": {
     "methane": 100, "ethane": 101, "propane": 102, "isobutane": 103, "n-butane": 104,

@@ -38,6 +38,7 @@ class Network:
         self.addresses = None  # by DHCP
         if section.has("address"):
             self.addresses = [_address(section, key) for key in ("address", "netmask", "gateway")]
+        self.joining = (self.ssid, self.password, self.addresses)
 
 
 class AnalogOutput:

@@ -39,6 +39,7 @@ LISTS = {
     "limit_word": 10,
     "zone_c": 8,
 }
+_BY_SLOT = ("code", "slot_percent", "slot_gpm", "slot_factor")
 
 
 class Block:
@@ -98,13 +99,15 @@ class RegisterMap:
         cells = [cell for name in section.texts("values", 125) for cell in _cells(section, name)]
         for at, stream in _places(section, 0):
             block = Block(at, kind, stream, cells)
+            if stream and any([isinstance(c, tuple) and c[0] in _BY_SLOT for c in cells]):
+                raise section.error("values", "slots are of the newest result, so take no stream")
             self._claim(section, at, block.end, kind == BIT)
             self.blocks.append(block)
 
     def _add_archives(self, section: Section) -> None:
         period, names = section.choice("period", (HOURLY, DAILY)), section.texts("values", 58)
         for name in names:
-            if name not in KEPT + COMPONENTS + ("count",):
+            if name not in KEPT + COMPONENTS + ("count", "others"):
                 raise section.error("values", f"'{name[:40]}' is not averaged")
         for at, stream in _places(section, 1):
             self._claim(section, at, at + 1, False)

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
 ANALYZER, FILES = "analyzer", "usb"  # who, when it is nobody that logged in
-COMMAND, DROPPED = "command", "audit entries dropped through"
+COMMAND, COUNTS = "command", "records"  # the second gives the last number of each kind
 _LINK_BYTES, _SIGNATURE_BYTES = 8, 16
 _MOST_LETTERS = 200
 
@@ -30,6 +30,7 @@ class AuditLog:
         """Without the key it can be read, and all but its signatures checked."""
         self.journal = journal
         self._signer = signer
+        self.counts: dict[str, int] = {}  # as check() last found them stated
         newest = journal.resume()
         self._link = newest[1][-_SIGNATURE_BYTES:][:_LINK_BYTES] if newest else bytes(_LINK_BYTES)
 
@@ -42,29 +43,32 @@ class AuditLog:
 
     def check(self) -> "Iterator[str | None]":
         """Yields once for each entry, and each thing that is wrong."""
-        before, first, dropped = None, 0, 0
+        before, self.counts = None, {}
         for number, payload in self.journal.read():
             try:
                 entry = Entry(number, payload)
             except (ValueError, TypeError):
                 yield f"audit entry {number} is not an entry"
                 continue
-            first = first or number
             if self._signer and entry.signature != self._sign(number, entry.signed):
                 yield f"audit entry {number} was altered, or signed with another key"
-            elif entry.what == DROPPED and str(entry.new).isdigit():
-                dropped = int(entry.new)
+            elif entry.what == COUNTS:
+                yield from self._note_counts(entry)
             if before and number != before.number + 1:
                 yield f"audit entries {before.number + 1} to {number - 1} are missing"
             elif before and entry.link != before.signature[:_LINK_BYTES]:
                 yield f"audit entry {number} does not follow the one before it"
             before = entry
             yield None
-        if first > dropped + 1:
-            yield f"audit entries {dropped + 1} to {first - 1} are missing"
         last = before.number if before else 0
         if last < self.journal.last:
             yield f"audit entries {last + 1} to {self.journal.last} are missing"
+
+    def _note_counts(self, entry: Entry) -> "Iterator[str]":
+        for kind, last in json.loads(entry.new).items():
+            if last < self.counts.get(kind, 0):
+                yield f"{kind} {last + 1} to {self.counts[kind]} were gone by entry {entry.number}"
+            self.counts[kind] = last
 
     def _sign(self, number: int, signed: bytes) -> bytes:
         assert self._signer

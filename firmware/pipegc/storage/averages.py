@@ -59,30 +59,42 @@ class Averager:
         self._read = read
         self._period_s = period_s
         newest = journal.resume()
-        self._through = min(Average.unpack(newest[1]).through, source.last) if newest else 0
-        self._open_until_s = 0  # the end of the period that is filling
+        last = Average.unpack(newest[1]) if newest else Average(0, 0, [])
+        self._through, self._closed_s = min(last.through, source.last), last.end_s
+        self._waiting_s = 0  # for the end of this period, before there is more to do
 
     def close_periods(self, now_s: int, offset_s: int) -> "Iterator[None]":
         """Periods end when UTC plus `offset_s` is a whole number of them."""
         current_s = self._end_s(now_s, offset_s)
-        if self._through == self._source.last or current_s == self._open_until_s:
+        if self._through == self._source.last or current_s == self._waiting_s or now_s < EARLIEST_S:
             return
         sums: dict[int, _Sum] = {}
         end_s = 0
         for number, payload in self._source.read(self._through + 1):
             time_s, found = self._read(number, payload)
-            if sums and found and self._end_s(time_s, offset_s) != end_s:
+            earliest_s = end_s if sums else self._end_s(self._closed_s, offset_s)
+            own_s = self._placed(self._end_s(time_s, offset_s), earliest_s, current_s)
+            if sums and found and own_s != end_s:
+                if end_s >= current_s:
+                    break
                 self._add(end_s, number - 1, sums)
                 sums = {}
             for amounts in found:
-                end_s = self._end_s(time_s, offset_s)
+                end_s = own_s
                 sums[amounts.stream] = sums.get(amounts.stream) or _Sum()
                 sums[amounts.stream].add(amounts)
             yield
-        if end_s == current_s:
-            self._open_until_s = end_s
+        if sums and end_s >= current_s:
+            self._waiting_s = current_s
         else:
             self._add(end_s, self._source.last, sums)
+
+    def _placed(self, end_s: int, earliest_s: int, current_s: int) -> int:
+        """After the clock is set back a little, no period may be closed twice or early."""
+        little_s = 2 * self._period_s
+        if end_s > current_s + little_s:
+            end_s = current_s
+        return earliest_s if 0 < earliest_s - end_s <= little_s else end_s
 
     def _end_s(self, time_s: int, offset_s: int) -> int:
         return time_s + self._period_s - (time_s + offset_s) % self._period_s
@@ -91,7 +103,8 @@ class Averager:
         if sums:
             means = [sums[stream].mean(stream) for stream in sorted(sums)]
             self.journal.add(Average(end_s, through, means).pack())
-        self._through, self._open_until_s = through, 0
+            self._closed_s = end_s
+        self._through, self._waiting_s = through, 0
 
 
 class _Sum:

@@ -19,7 +19,9 @@ def inspect(
     count = 0
     problems: list[str] = []
     checks = [audit.check()] + [
-        _check(kept.journals[kind]) for kind, _, _ in records.KINDS if kind not in records.SECRET
+        _check(kept.journals[kind], least, audit)
+        for kind, _, least in records.KINDS
+        if kind not in records.SECRET
     ]
     for place, check in enumerate(checks):
         for step, problem in enumerate(check):
@@ -32,18 +34,23 @@ def inspect(
     return count, problems
 
 
-def _check(journal: Journal) -> "Iterator[str | None]":
-    """Yields once for each record, and each thing that is wrong."""
-    before = None
-    # Traces are given up when the flash fails, and the audit log words its own gaps.
-    counted = journal.kind not in (records.AUDIT, records.TRACES, records.STANDARDS, records.STATE)
+def _check(journal: Journal, least: int, audit: AuditLog) -> "Iterator[str | None]":
+    """Yields once for each record, and each thing that is wrong. `least` are always kept."""
+    kind, before = journal.kind, None
+    counted = kind in records.COUNTED  # traces are given up when the flash fails
+    stated = audit.counts.get(kind, 0)
+    if stated > journal.last:
+        yield f"{kind} {journal.last + 1} to {stated} are missing"
+    due = max(1, journal.last - least + 1)
+    if least and (counted or kind == records.AUDIT) and journal.first > due:
+        yield f"{kind} {due} to {journal.first - 1} are missing"
     for number, _ in journal.read(verify=True):
-        yield journal.damage
         if journal.damage:
+            yield journal.damage
             journal.damage = None
-            yield None
+        yield None
         if counted and before is not None and number > max(before + 1, journal.first):
-            yield f"{journal.kind} {before + 1} to {number - 1} are missing"
+            yield f"{kind} {before + 1} to {number - 1} are missing"
         before = number
     if journal.damage:
         yield journal.damage

@@ -64,7 +64,7 @@ class Journal:
         self.last += 1
         self.pending.append((self.last, payload))
         if len(self.pending) > _MOST_PENDING:
-            self.pending.pop(0)
+            self.damage = f"{self.kind} {self.pending.pop(0)[0]} was lost before it was stored"
             self._room = 0
         return self.last
 
@@ -189,7 +189,7 @@ class Journal:
                     continue
             if not lost:
                 self.damage, lost = f"{self.kind} {least} is damaged", True
-            at += 1
+            at = at + 1 if self._file_bytes else size  # else there is no other in the file
         return None
 
 

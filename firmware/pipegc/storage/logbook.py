@@ -3,13 +3,15 @@
 import json
 import os
 
+from pipegc import jsontext
 from pipegc.civil import EARLIEST_S
+from pipegc.errors import InputError
 from pipegc.health.alarms import RECORDS_DAMAGED, STORAGE_FAULT, Alarm
 from pipegc.packing import Packer
 from pipegc.signing import checksum
 from pipegc.storage import calibrations, records, settings
 from pipegc.storage.accounts import Accounts
-from pipegc.storage.audit import ANALYZER, DROPPED, FILES, AuditLog
+from pipegc.storage.audit import ANALYZER, COUNTS, FILES, AuditLog
 from pipegc.storage.averages import Averager, from_analysis, from_hour
 from pipegc.storage.traces import analysis_of
 from pipegc.summary import Summary
@@ -17,11 +19,13 @@ from pipegc.summary import Summary
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
+    from typing import Any
 
     from pipegc.analyzer import Analysis, Analyzer
     from pipegc.site.options import Site
     from pipegc.storage.setup import Setup
 
+_MOST_WAITING = 16  # audit entries; the journal holds 40
 _MOST_CHANGES = 60  # of one file; beyond that, see the setup records
 
 
@@ -47,23 +51,38 @@ class Logbook:
         analyses, hourly = journals[records.ANALYSES], journals[records.HOURLY]
         self._hours = Averager(hourly, analyses, from_analysis, 3600)
         self._days = Averager(journals[records.DAILY], hourly, from_hour, 86400)
-        self.acknowledged = [0, 0]  # over Modbus: the last of the alarms, and of the audit log
-        self._state = b""
-        self._resume_state()
-        self._audit_first = journals[records.AUDIT].first
+        # `events` are the last alarm and audit entry that were acknowledged over Modbus.
+        self.state: dict[str, Any] = {
+            "events": [0, 0],
+            "sealed": False,
+            "halts": 0,
+            "firmware": "",
+            "chips": [],
+        }
+        self._stored_state = b""
         if new_key:
             self.log(ANALYZER, "audit key", "none", "made")
         analyzer.alarms.on_change = self._log_alarm
         for alarm in analyzer.alarms.standing:
             if alarm.present:
                 self._log_alarm(alarm)
+        self._resume_state()
         self._report()
 
     @property
     def events_waiting(self) -> int:
         alarms, audit = self.journals[records.ALARMS], self.audit.journal
-        alarm, entry = self.acknowledged
+        alarm, entry = self.state["events"]
         return alarms.last - max(alarm, alarms.first - 1) + audit.last - max(entry, audit.first - 1)
+
+    @property
+    def has_room(self) -> bool:
+        """A flash that has failed has its alarm, and must not keep anybody from stopping."""
+        return len(self.audit.journal.pending) < _MOST_WAITING or bool(self.records.failure)
+
+    def check_room(self) -> None:
+        if not self.has_room:
+            raise InputError("too many changes are waiting to be logged; wait for the run to end")
 
     def log(self, who: str, what: str, old: str = "", new: str = "") -> None:
         self.audit.add(self._now_s(), who, what, old, new)
@@ -83,36 +102,34 @@ class Logbook:
             journal.add(calibrations.pack(made))
 
     def flush(self) -> "Iterator[None]":
-        alarms = self._analyzer.alarms
-        latched = [
-            (alarm.name, alarm.source, "" if alarm.present else alarm.cause)
-            for alarm in alarms.standing
-            if alarm.name in alarms.latching and not alarm.acknowledged
-        ]
-        state = json.dumps((self.acknowledged, latched)).encode()
-        if state != self._state:
-            self._state = state
+        state = self._packed_state()
+        if state != self._stored_state:
+            self._stored_state = state
             self.journals[records.STATE].add(state)
-        while self.records.pending:
-            yield from self.records.flush()
-            if self.audit.journal.first > self._audit_first and self.audit.journal.firsts:
-                self._audit_first = self.audit.journal.first
-                self.log(ANALYZER, DROPPED, "", str(self._audit_first - 1))
-            if self.records.failure:
-                break
+        yield from self.records.flush()
         self._report()
 
     def close_periods(self, site: "Site") -> "Iterator[None]":
         now_s = self._now_s()
         yield from self._hours.close_periods(now_s, site.utc_offset_s)
+        days = self.journals[records.DAILY].last
         yield from self._days.close_periods(now_s, site.utc_offset_s - 3600 * site.contract_hour)
+        if self.journals[records.DAILY].last != days:
+            yield from self.flush()
+            self.log_counts()
+
+    def log_counts(self) -> None:
+        """Of what is in the flash, so that an audit notices if any of it goes."""
+        journals = [self.journals[kind] for kind in records.COUNTED]
+        counts = [(one.kind, one.last - len(one.pending)) for one in journals]
+        self.log(ANALYZER, COUNTS, "", jsontext.dumps(jsontext.record(*counts)))
 
     def accept(self, setup: "Setup", who: str, board_text: str) -> "Iterator[None]":
         """A change is in the audit log before it counts as accepted.
 
         So one that a power cut interrupts is logged at the next start, as found in the files.
         """
-        texts = setup.texts
+        texts, unkept = setup.texts, {}
         texts[settings.BOARD] = board_text
         for name in sorted(texts):
             old = settings.accepted(name)
@@ -122,17 +139,19 @@ class Logbook:
                 )
                 yield
                 try:
-                    settings.write(name + settings.ACCEPTED, texts[name])
-                except OSError as error:
-                    cause = f"{name} is in use, but no copy could be kept: error {error}"
-                    self._analyzer.alarms.set(STORAGE_FAULT, name, cause)
-                    continue
-            self._analyzer.alarms.set(STORAGE_FAULT, name, None)
+                    if not self.records.failure:
+                        settings.write(name + settings.ACCEPTED, texts[name])
+                except OSError:
+                    pass
+                if settings.accepted(name) != texts[name]:
+                    unkept[name] = texts[name]
+            cause = "it is in use, but its change could not be recorded; reload when there is room"
+            self._analyzer.alarms.set(STORAGE_FAULT, name, cause if name in unkept else None)
         packer, journal = Packer(), self.journals[records.SETUPS]
         packer.add_text(self._firmware)
         for name in (settings.BOARD, settings.METHOD, settings.CERTIFICATE):
             packer.add_text(texts.get(name, ""))
-        setup.texts = {}
+        setup.texts = unkept
         if setup.method and packer.packed != journal.get(journal.last):
             journal.add(packer.packed)
 
@@ -159,9 +178,8 @@ class Logbook:
         alarms = self._analyzer.alarms
         alarms.set(STORAGE_FAULT, "flash", self.records.failure or self.records.shortage)
         for kind, journal in self.journals.items():
-            if journal.damage:  # an event, which stands by latching
-                alarms.set(RECORDS_DAMAGED, kind, journal.damage)
-                alarms.set(RECORDS_DAMAGED, kind, None)
+            if journal.damage:
+                alarms.report(RECORDS_DAMAGED, kind, journal.damage)
                 journal.damage = None
 
     def _resume_calibration(self) -> None:
@@ -192,11 +210,15 @@ class Logbook:
                 journals[kind].skip_to(cited)
         analyzer.calibrations = journals[records.CALIBRATIONS].last
 
+    def _packed_state(self) -> bytes:
+        pairs = sorted(self.state.items()) + [("alarms", self._analyzer.alarms.to_keep())]
+        return json.dumps(pairs).encode()
+
     def _resume_state(self) -> None:
         newest = self.journals[records.STATE].resume()
-        self._state = newest[1] if newest else json.dumps((self.acknowledged, ())).encode()
-        acknowledged, latched = json.loads(self._state)
+        self._stored_state = newest[1] if newest else self._packed_state()
+        self.state.update({key: value for key, value in json.loads(self._stored_state)})
         lasts = (self.journals[records.ALARMS].last, self.audit.journal.last)
-        self.acknowledged = [min(pair) for pair in zip(acknowledged, lasts)]
-        for name, source, cause in latched:
-            self._analyzer.alarms.latch(name, source, cause or "from before the restart")
+        self.state["events"] = [min(pair) for pair in zip(self.state["events"], lasts)]
+        for kept in self.state.pop("alarms"):
+            self._analyzer.alarms.restore(*kept)

@@ -14,6 +14,7 @@ KEY, ACCOUNTS, STATE, AUDIT, SETUPS = "key", "accounts", "state", "audit", "setu
 CALIBRATIONS, ANALYSES, ALARMS = "calibrations", "analyses", "alarms"
 HOURLY, DAILY, TRACES, STANDARDS = "hourly", "daily", "traces", "standards"
 SECRET = (KEY, ACCOUNTS)
+COUNTED = (ANALYSES, CALIBRATIONS, SETUPS, ALARMS, HOURLY, DAILY)  # the audit log vouches for these
 KEPT_PERIODS = {HOURLY: 35 * 24, DAILY: 400}
 
 # In the order of writing, so that no record cites one that a power cut could take:
@@ -32,8 +33,9 @@ KINDS = (
     (TRACES, 0, 6),
     (STANDARDS, 0, 3),
 )
-RESERVE_BLOCKS = 100  # for an update of the firmware, and to spread the wear
+RESERVE_BLOCKS = 64  # for an update of the firmware, and to spread the wear
 _SCANT_BLOCKS = 12
+_LEAST_ANALYSES = 50  # whatever else has filled the flash
 _NO_SPACE = 28
 
 
@@ -56,10 +58,6 @@ class Records:
         self.signer = Signer(key)
         for kind, journal in self.journals.items():
             journal.signer = None if kind == KEY else self.signer
-
-    @property
-    def pending(self) -> bool:
-        return any([journal.pending for journal in self.journals.values()])
 
     def flush(self) -> "Iterator[None]":
         """Yields before each write to the flash. One journal's failure does not stop the rest."""
@@ -97,7 +95,7 @@ class Records:
         """Only a little at a time, so that an update which borrows the reserve costs nothing."""
         analyses, dropped = self.journals[ANALYSES], 0
         free = found = os.statvfs("/")[3]
-        while len(analyses.firsts) > 1 and (
+        while self._can_spare(analyses) and (
             free < _SCANT_BLOCKS or (growing and free < RESERVE_BLOCKS and dropped < 2)
         ):
             analyses.drop_oldest()
@@ -106,6 +104,9 @@ class Records:
         self.shortage = None
         if found < _SCANT_BLOCKS + 4:
             self.shortage = f"the flash has only {4 * free} kB free; delete what does not belong"
+
+    def _can_spare(self, analyses: Journal) -> bool:
+        return len(analyses.firsts) > 1 and analyses.last - analyses.firsts[1] >= _LEAST_ANALYSES
 
     def _may_drop(self, journal: Journal, through: int) -> bool:
         if len(journal.firsts) < 2 or journal.firsts[1] > through + 1:

@@ -47,6 +47,10 @@ class Setup:
         self.site: Site = site or Site("", wiring)
         self.register_map: RegisterMap = self._load(MAP, RegisterMap, before) or RegisterMap("")
 
+    def has(self, name: str) -> bool:
+        """From the file, or else from the copy that was last accepted."""
+        return bool(self._parsed.get(name))
+
     def _load(self, name: str, parse: "Callable[[str], Any]", before: "Setup | None") -> "Any":
         def checked(text: str) -> "Any":
             unchanged = before and before.checksums[name] == checksum(text)
@@ -77,7 +81,7 @@ def check_seal(name: str, text: str) -> None:
     if name == SITE:
         from pipegc.storage.changes import changes
 
-        keys = [place.split(".")[1] for place, _, _ in changes(name, accepted, text)]
+        keys = [(place + ".").split(".")[1] for place, _, _ in changes(name, accepted, text)]
         if not any([key in SEALED_KEYS for key in keys]):
             return
     raise InputError("cannot be changed while the analyzer is sealed")

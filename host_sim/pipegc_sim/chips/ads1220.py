@@ -1,13 +1,10 @@
 """The ADS1220, after datasheet SBAS501B."""
 
+from collections.abc import Callable
 from math import pi, sin
 
 from pipegc_sim.mcu import Mcu, SpiDevice
 from pipegc_sim.rng import Random
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
 
 _CLOCK_MHZ = 4.096 * 1.015
 _CLOCKS = (204768, 91120, 46128, 23664, 12464, 6896, 4144, 4144)  # by data rate; turbo halves them
@@ -31,7 +28,7 @@ class Ads1220(SpiDevice):
         self,
         mcu: Mcu,
         pins: tuple[int, int],
-        input_uv: "Callable[[float, float], float]",
+        input_uv: Callable[[float, float], float],
         hum: tuple[float, float],
         random: Random,
     ) -> None:

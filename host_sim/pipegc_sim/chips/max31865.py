@@ -1,11 +1,9 @@
 """The MAX31865, after datasheet 19-6478, with a platinum RTD on it."""
 
+from collections.abc import Callable
+
 from pipegc_sim.mcu import Mcu, SpiDevice
 from pipegc_sim.rng import Random
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
 
 _FIRST_RESULT_US = 66_000
 _NOISE_CODES = 0.4
@@ -25,7 +23,7 @@ class Max31865(SpiDevice):
         mcu: Mcu,
         cs: int,
         resistors_ohm: tuple[float, float],
-        sensed_c: "Callable[[], float]",
+        sensed_c: Callable[[], float],
         random: Random,
     ) -> None:
         """`resistors_ohm` are the RTD at 0 C and the reference."""
@@ -33,12 +31,15 @@ class Max31865(SpiDevice):
         self._nominal_ohm, self._reference_ohm = resistors_ohm
         self._sensed_c = sensed_c
         self._random = random
-        self.registers = [0, 0, 0, 0xFF, 0xFF, 0, 0, 0]
+        self.lose_power()
         self.forced_ohm: float | None = None  # an open or a short
         self.selected = False
         self._address: int | None = None
         self._converting_from_us = 0
         mcu.watchers[cs] = self._on_select
+
+    def lose_power(self) -> None:
+        self.registers = [0, 0, 0, 0xFF, 0xFF, 0, 0, 0]
 
     def _on_select(self, level: int) -> None:
         self.selected = not level

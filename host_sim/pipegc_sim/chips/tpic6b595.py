@@ -1,17 +1,15 @@
 """A chain of TPIC6B595 shift registers."""
 
-from pipegc_sim.mcu import Mcu, SpiDevice
+from collections.abc import Callable
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
+from pipegc_sim.mcu import Mcu, SpiDevice
 
 
 class Tpic6b595Chain(SpiDevice):
     modes = (0, 3)
 
     def __init__(
-        self, mcu: Mcu, pins: tuple[int, int], chips: int, on_change: "Callable[[int], None]"
+        self, mcu: Mcu, pins: tuple[int, int], chips: int, on_change: Callable[[int], None]
     ) -> None:
         """`pins` are RCK and G. `on_change` is given the outputs that sink current, as bits."""
         self._mask = (1 << 8 * chips) - 1

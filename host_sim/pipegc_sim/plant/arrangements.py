@@ -1,13 +1,11 @@
 """The analyzers that can be simulated: which columns lead to which detectors, in which zones."""
 
+from collections.abc import Callable
+
 from pipegc_sim.plant import oven, packings
 from pipegc_sim.plant.band import Separator
 from pipegc_sim.plant.columns import Columns
 from pipegc_sim.plant.packed_column import PackedColumn
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
 
 
 class Train:
@@ -68,7 +66,7 @@ def _iso6974() -> Arrangement:
     return Arrangement(trains, zones)
 
 
-ARRANGEMENTS: "dict[str, Callable[[], Arrangement]]" = {
+ARRANGEMENTS: dict[str, Callable[[], Arrangement]] = {
     "c6-plus": lambda: Arrangement({"tcd": _c6_plus()}),
     "single-column": lambda: Arrangement({"tcd": _partition(False)}),
     "sieve-polymer": lambda: Arrangement(

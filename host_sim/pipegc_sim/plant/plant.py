@@ -1,5 +1,6 @@
 """The whole analyzer outside the electronics, and the weather around it."""
 
+from collections.abc import Callable
 from math import exp, pi, sin
 
 from pipegc_sim.plant.arrangements import Arrangement, Train
@@ -10,10 +11,6 @@ from pipegc_sim.plant.replay import Replay
 from pipegc_sim.plant.sample_system import SampleSystem
 from pipegc_sim.rng import Random, Wander
 from pipegc_sim.timeline import Timeline
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
 
 ANALYTICAL_VALVES = ["inject", "backflush", "bypass", "sample_shutoff"]
 _CARRIER_KPA = 600.0
@@ -63,7 +60,7 @@ class Plant:
         self._weather_phase = self._random.uniform(0, 2 * pi)
         self._supply_phase = self._random.uniform(0, 2 * pi)
 
-    def step(self, drives: "Callable[[str], tuple[float, float, bool]]") -> None:
+    def step(self, drives: Callable[[str], tuple[float, float, bool]]) -> None:
         """`drives` gives a zone's heater, cooler and relay."""
         now_s = self._timeline.now_s
         self.supply = 1 + 0.1 * sin(2 * pi * now_s / _SUPPLY_PERIOD_S + self._supply_phase)

@@ -9,7 +9,7 @@ from typing import Any
 
 from pymodbus.framer import FramerRTU
 
-from pipegc_sim.cpython import Simulation
+from pipegc_sim.simulation import Simulation
 from pipegc_tools.station import Choices, set_up
 
 _UNIT = 1
@@ -71,7 +71,7 @@ class _Target:
     def __init__(self, simulation: Simulation) -> None:
         self._framing = simulation.load("pipegc.comms.modbus.framing")
         self._server = simulation.load("pipegc.comms.modbus.server")
-        self._registers = simulation.probe.app.registers
+        self._registers = simulation.app.registers
         self._master = self._server.Master()
         self._framer = self._framing.SerialFramer(_UNIT, "either")
         self._line = b""
@@ -220,7 +220,7 @@ def _framed(framing: str, unit: int, pdu: bytes) -> bytes:
 
 
 def _settings(simulation: Simulation, flash: Any) -> object:
-    app = simulation.probe.app
+    app = simulation.app
     files = {path.name: path.read_bytes() for path in flash.glob("*.json*")}
     offset_s = round((app.calendar.now_s() - simulation.rig.timeline.now_s) / 10)
     return files, offset_s, app.logbook.audit.journal.last, app.analyzer.running

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pipegc.fixed import Decimal
 from pipegc.metrology.gas import PERCENT_PLACES
 from pipegc.metrology.precision import d1945_reproducibility_ppb
-from pipegc_sim.cpython import Simulation
+from pipegc_sim.simulation import Simulation
 from pipegc_tools.bench.statistics import heating_value
 from pipegc_tools.output import Report
 from pipegc_tools.station import Choices, set_up
@@ -25,8 +25,8 @@ def run_method(choices: Choices, runs: int) -> Recovery:
 
     def watch() -> bool:
         nonlocal column_error_c
-        run, rig = probe.app.analyzer.current, simulation.rig
-        at_ms = probe.app.clock.now_ms() - run.injected_ms if run else -1
+        run, rig = simulation.app.analyzer.current, simulation.rig
+        at_ms = simulation.app.clock.now_ms() - run.injected_ms if run else -1
         for name, zone in station.method.zones.items():
             end_ms = zone.knots[-1][0] or station.method.run_ms
             if zone.role == "column" and at_ms >= 0 and at_ms <= min(end_ms, run.stream.run_ms):
@@ -42,7 +42,7 @@ def run_method(choices: Choices, runs: int) -> Recovery:
                 raise RuntimeError(probe.stalled)
         reports = [station.with_truth(result) for result in probe.results]
         points = max(
-            len(channel.trace.counts) for channel in probe.app.instrument.channels.values()
+            len(channel.trace.counts) for channel in simulation.app.instrument.channels.values()
         )
     return Recovery(
         reports,

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from pipegc_sim.cpython import Simulation
 from pipegc_sim.masters import Master
 from pipegc_sim.pollers import POLLERS, polling
+from pipegc_sim.simulation import Simulation
 from pipegc_tools.bench.analyzer import GASES
 from pipegc_tools.station import Choices, set_up
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
-from pipegc_sim.cpython import Simulation
+from pipegc_sim.simulation import Simulation
 from pipegc_tools.interpreters import run_micropython
 from pipegc_tools.station import Choices, set_up
 
@@ -35,7 +35,7 @@ def measure(cycles: int) -> tuple[float, float]:
             simulation.run(86400, lambda: results)
             cycles_s.append(time.perf_counter() - began)
             results.pop()
-        trace = simulation.probe.app.instrument.channels["tcd"].trace
+        trace = simulation.app.instrument.channels["tcd"].trace
     with TemporaryDirectory(prefix="pipegc-") as scratch:
         path = Path(scratch, "trace.json")
         path.write_text(json.dumps([list(trace.counts[: trace.length]), trace.period_ns]))

@@ -6,7 +6,8 @@ from typing import Self
 
 from pipegc.metrology.composition import normalize
 from pipegc.metrology.gas import PERCENT_PPB
-from pipegc.properties.gpa2172 import TABLE_MILLIPSIA, Gpa2172
+from pipegc.properties.contract import TABLE_MILLIPSIA
+from pipegc.properties.gpa2172 import Gpa2172
 from pipegc.properties.groups import SPLITS, expand
 
 

@@ -1,6 +1,7 @@
 """How long the firmware holds the scheduler on the Unix port, while it is polled without pause.
 
-The time that the simulated chips take to answer is left out.
+Left out are the time that the simulated hardware takes to answer, and the collector, which is C
+and so is not a hundred times slower on the board.
 """
 
 import json
@@ -8,59 +9,52 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipegc_tools.interpreters import run_job
+from pipegc_sim.masters import Master
+from pipegc_sim.pollers import constantly
+from pipegc_sim.remote import UnixPort
+from pipegc_sim.simulation import Simulation
+from pipegc_tools.interpreters import next_result
 from pipegc_tools.station import Choices, set_up
 
-_SCRIPT = """
-import json, sys, time
-from pipegc_sim import pollers, unix_port
-from pipegc_sim.masters import Master
-from pipegc_sim.probe import Probe
-from pipegc_sim.rig import Rig
-from pipegc_sim.scenario import Scenario
-from pipegc_sim.waiting import Waiting
+_PRELUDE = """
+from time import ticks_us
+turns, timing = [], {"began": 0, "in_turn": False, "integrating": False, "depth": 0}
 
-job = json.load(open(sys.argv[1]))
-rig, board = Rig(Scenario(**job["scenario"])), {}
-probe, master = Probe(rig, board, unix_port.load), Master(rig, pollers.constantly())
-turns, state = ([], []), {"began": 0, "integrating": False, "in_turn": False, "lost": 0}
-wait = Waiting.wait_io_event
+def off_the_clock(function):
+    def call(*arguments, **keywords):
+        began = ticks_us()
+        timing["depth"] += 1
+        try:
+            return function(*arguments, **keywords)
+        finally:
+            timing["depth"] -= 1
+            if not timing["depth"]:
+                timing["began"] += ticks_us() - began
+    return call
 
-def timed(waiting, wait_ms):
-    if state["in_turn"] and "app" in board and board["app"].analyzer.analyses:
-        turns[state["integrating"]].append(time.ticks_diff(time.ticks_us(), state["began"]))
-    wait(waiting, wait_ms)
-    state["in_turn"], state["began"] = not wait_ms, time.ticks_us()
+ask, Remote.call = off_the_clock(ask), off_the_clock(Remote.call)
+
+gc = _Module(gc, threshold=lambda _: None, collect=off_the_clock(gc.collect))
 
 def watched(channel, *arguments):
-    state["integrating"] = True
-    state["lost"] += channel.recorder.lost
-    table = yield from state["integrate"](channel, *arguments)
-    yield from unix_port.load("asyncio").sleep_ms(0)
-    state["integrating"] = False
+    timing["integrating"] = True
+    table = yield from timing["integrate"](channel, *arguments)
+    yield from asyncio.sleep_ms(0)
+    timing["integrating"] = False
     return table
 
-def off_the_clock(owner, name):
-    mock = getattr(owner, name)
-    def call(*arguments):
-        began = time.ticks_us()
-        found = mock(*arguments)
-        state["began"] += time.ticks_us() - began
-        return found
-    setattr(owner, name, call)
-
-def when_idle():
-    if "integrate" not in state:
-        off_the_clock(sys.modules["machine"].SPI, "_exchange")
-        off_the_clock(sys.modules["machine"].ADC, "read_u16")
-        channel = unix_port.load("pipegc.control.channel").Channel
-        state["integrate"], channel.integrate = channel.integrate, watched
-    if board["app"].analyzer.analyses > job["runs"]:
-        print(json.dumps([turns, state["lost"], master.requests, master.failures]))
-        raise KeyboardInterrupt
-
-Waiting.wait_io_event = timed
-unix_port.run_scripts(rig, job["scripts"], board, when_idle)
+def idle(wait_ms, streams, idle=idle):
+    if timing["in_turn"]:
+        turns.append((ticks_us() - timing["began"], timing["integrating"]))
+    if "integrate" not in timing:
+        channel = sys.modules["pipegc.control.channel"].Channel
+        timing["integrate"], channel.integrate = channel.integrate, watched
+    if len(turns) > 200:
+        ask(_LINK, "tell", "turns", turns)
+        turns.clear()
+    ready = idle(wait_ms, streams)
+    timing["in_turn"], timing["began"] = not wait_ms, ticks_us()
+    return ready
 """
 
 
@@ -68,13 +62,21 @@ unix_port.run_scripts(rig, job["scripts"], board, when_idle)
 class Turns:
     integrating_us: np.ndarray
     others_us: np.ndarray
-    lost_samples: int
+    lost_samples: int  # runs that lost any
     requests: int
     unanswered: int
 
 
 def measure(runs: int) -> Turns:
-    with set_up(Choices()) as station:
-        (line,) = run_job(station, ["-c", _SCRIPT], runs=runs)
-    (others, integrating), *counts = json.loads(line)
-    return Turns(np.array(integrating), np.array(others), *counts)
+    port = UnixPort(65536, _PRELUDE)
+    with set_up(Choices()) as station, Simulation(station.scenario, station.flash, port) as sim:
+        next_result(sim)
+        port.reports.clear()
+        master = Master(sim.rig, constantly())
+        results = [json.loads(next_result(sim)) for _ in range(runs)]
+    turns = np.array([turn for batch in port.reports for turn in batch])
+    integrating = turns[:, 1] == 1
+    lost = sum("lost-samples" in result["flags"] for result in results)
+    return Turns(
+        turns[integrating, 0], turns[~integrating, 0], lost, master.requests, master.failures
+    )

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from pipegc_sim.cpython import Simulation
 from pipegc_sim.littlefs_flash import LittleFlash
+from pipegc_sim.simulation import Simulation
 from pipegc_tools.bench.analyzer import GASES
 from pipegc_tools.station import Choices, set_up
 
@@ -30,8 +30,9 @@ def measure(days: int, streams: int, board: str = "pico2", blocks: int | None = 
         with Simulation(station.scenario, flash) as simulation:
             simulation.run(86400, lambda: len(simulation.probe.results) == streams)
             simulation.run(30)
-            flash.on_erase = lambda: None
-            repeater = _Repeater(simulation.probe.app)
+            flash.connect(None)
+            repeater = _Repeater(simulation.app)
+            repeater.fill_logs()
             while repeater.analyses.first == 1:
                 repeater.day()
             flash.chip.erases = [0] * flash.blocks
@@ -50,6 +51,13 @@ class _Repeater:
         self._cycle_s = app.analyzer.method.cycle_ms // 1000
         self._now_s = app.calendar.now_s()
         logbook._now_s = lambda: self._now_s
+
+    def fill_logs(self) -> None:
+        """As after years of service."""
+        for number in range(1100):
+            self._logbook.log("engineer", "method.detectors.tcd.peaks.methane.rt_s", "148", "148.5")
+            self._app.analyzer.alarms.set("result-invalid", "stream 1", "raw-total" * (number % 2))
+            list(self._logbook.flush())
 
     def day(self) -> float:
         """With a calibration of two runs. Returns the fewest days that were held."""

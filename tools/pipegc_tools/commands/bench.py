@@ -15,7 +15,8 @@ from pipegc_tools.bench.coverage import run_trials
 from pipegc_tools.bench.linearity import METHANE_PERCENTS, run_overloaded
 from pipegc_tools.bench.methods import heating_value_error_percent, run_method
 from pipegc_tools.bench.polling import poll_for
-from pipegc_tools.output import DONE, NOT_VALID
+from pipegc_tools.interpreters import Interpreter
+from pipegc_tools.output import DONE, NOT_VALID, progress
 from pipegc_tools.presets import PRESETS
 from pipegc_tools.station import Choices
 
@@ -126,7 +127,7 @@ def turns(runs: Runs = 30) -> None:
             f"{name:<18}{len(times_us):>8}{middle:>8.3f}{high:>8.3f}{longest:>9.2f}{quick:>11.3%}"
         )
     print(f"{found.requests} requests, {found.unanswered} unanswered.", end=" ")
-    print(f"{found.lost_samples} detector samples lost.")
+    print(f"{found.lost_samples} runs lost a detector sample.")
 
 
 @app.command()
@@ -156,7 +157,7 @@ def fuzz(frames: Annotated[int, typer.Option(min=1)] = 1_000_000, seed: int = 1)
 
 @app.command()
 def wear(
-    days: Annotated[int, typer.Option(min=1, help="Counted once the flash is full.")] = 200,
+    days: Annotated[int, typer.Option(min=1, help="Counted once the flash is full.")] = 400,
     streams: Annotated[int, typer.Option(min=1, max=4)] = 1,
     board: str = "pico2",
 ) -> None:
@@ -167,3 +168,50 @@ def wear(
     print(f"On LittleFS it held {found.days_kept:.1f} days of analyses or more.")
     print(f"{found.erases_per_day:.0f} erases a day; worst block {found.worst_block_per_day:.1f}.")
     print(f"At that rate it reaches {ENDURANCE} in {found.years:.0f} years.")
+
+
+@app.command()
+def memory(
+    method: Annotated[list[str] | None, typer.Option(help="All that ship, if none.")] = None,
+    heap_kb: Annotated[int, typer.Option(min=100)] = 720,
+) -> int:
+    """The heap that each method takes on the Unix port, with polling, records and the console."""
+    from pipegc_tools.bench.memory import measure
+
+    print(f"The most that is live between turns, and whether it runs in a heap of {heap_kb} kB.")
+    fits = []
+    for name in method or list(PRESETS):
+        found = measure(name, heap_kb)
+        print(f"{name:<23}{found.peak_kb:>5} kB  {'runs' if found.fitted else 'FAILS'}", flush=True)
+        fits.append(found.fitted)
+    return DONE if all(fits) else NOT_VALID
+
+
+@app.command()
+def soak(
+    days: Annotated[float, typer.Option(min=0.15, max=30)] = 14,
+    cuts: Annotated[int, typer.Option(min=0, help="Of the power, at random.")] = 100,
+    interpreter: Interpreter = "cpython",
+    seed: int = 1,
+) -> int:
+    """Days of running on real LittleFS, under polling, daily ambient swings and power cuts."""
+    from pipegc_tools.bench.soak import soak as run_soak
+
+    with progress("Soaking", 86400 * days) as advance:
+        found = run_soak(days, cuts, interpreter, seed, advance)
+    valid, polled = sum(result["valid"] for result in found.results), found.polled
+    heap, cycle = found.early_and_late(found.heaps), found.early_and_late(found.cycles_s)
+    unit = "bytes" if interpreter == "micropython" else "objects and members"
+    lines = [
+        f"Simulated: {days:g} days on {interpreter}.",
+        f"{len(found.cuts)} power cuts, {found.cuts_in_writes} of them during a write.",
+        f"{len(found.results)} results, {valid} valid; {found.wrong_results} of those wrong.",
+        f"The worst error of heating value was {found.worst_percent:.3f} %.",
+        f"{found.missed_cycles} cycles missed, {found.lost_records} records lost,"
+        f" {found.writes_in_runs} writes during runs.",
+        f"The poller missed {polled.missed}; took {polled.twice} twice and {polled.mixed} mixed.",
+        f"Heap, early and late: {heap[0]:.0f} and {heap[1]:.0f} {unit}.",
+        f"A cycle, early and late: {cycle[0]:.2f} and {cycle[1]:.2f} s.",
+    ]
+    print(*lines, *[f"FAILED: {failure}" for failure in found.failures] or ["Passed."], sep="\n")
+    return NOT_VALID if found.failures else DONE

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from pipegc.comms import reports, text
+from pipegc.comms import text
 from pipegc.errors import InputError
 from pipegc.health import flags as flag
 from pipegc.health.flags import Flags
@@ -95,7 +95,7 @@ def calc(
         elif not any(key[1] == name and reading.area for key, reading in readings.items()):
             cause += "; with no factor of its own it needs an area"
         raise InputError(f"{sample}: {cause}")
-    report = reports.result_report(result) | {"method": method}
+    report = result.report() | {"method": method}
     if method == "d1945" and not partial:
         sweet = acid_gas_free(result.composition.normalized_ppb)
         report["acid_gas_free"] = {name: percent(ppb) for name, ppb in sweet.items()}

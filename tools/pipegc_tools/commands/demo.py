@@ -11,7 +11,7 @@ from rich.progress import BarColumn, Progress, TextColumn
 from pipegc.comms import text
 from pipegc.errors import InputError
 from pipegc.hardware.adc_ranges import RAIL, to_nanovolts
-from pipegc_sim.cpython import Simulation
+from pipegc_sim.simulation import Simulation
 from pipegc_tools.output import DONE, NOT_VALID, Report
 from pipegc_tools.station import Choices, Station, set_up
 
@@ -34,7 +34,7 @@ def demo(
             for name, x in report["composition"].items()
         )
         print(f"\nEvery component is within {worst:.3f} mol % of the simulated gas.")
-        _draw(picture, simulation.probe.app.instrument.channels["tcd"].trace, station, report)
+        _draw(picture, simulation.app.instrument.channels["tcd"].trace, station, report)
     print(f"The chromatogram is in {picture}.")
     return DONE if report["valid"] else NOT_VALID
 
@@ -55,7 +55,7 @@ def _follow(simulation: Simulation, station: Station) -> None:
             simulation.run(2, lambda: probe.results)
             if probe.stalled:
                 raise RuntimeError(probe.stalled)
-            app, note = probe.app, f"{timeline.now_s / 60:.0f} simulated min"
+            app, note = simulation.app, f"{timeline.now_s / 60:.0f} simulated min"
             oven_c = app.instrument.ovens["oven"].temperature_c
             if app.analyzer.state == "warming" and oven_c:
                 progress.update(

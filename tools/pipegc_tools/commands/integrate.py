@@ -52,4 +52,4 @@ def integrate_recording(recording: Recording) -> Report:
     for peak in table.peaks:
         start, middle, end = (level + digitized.offset for level in peak.baseline)
         peak.baseline = (start, middle, end)
-    return reports.flags_report(flags) | reports.table_report(table, digitized.size)
+    return flags.report() | reports.table_report(table, digitized.size)

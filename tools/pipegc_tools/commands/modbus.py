@@ -6,11 +6,12 @@ from typing import Annotated, Literal
 import typer
 
 from pipegc.comms import text
-from pipegc.config import MAX_FILE_BYTES
 from pipegc.errors import InputError
 from pipegc.site import default_map
 from pipegc.site.register_map import RegisterMap
-from pipegc_tools.files.text import blame, read_text
+from pipegc_tools.console_link import find_port
+from pipegc_tools.files.settings import settings_text
+from pipegc_tools.files.text import blame
 from pipegc_tools.output import DONE, NOT_VALID, JsonOption, Report, save, show
 from pipegc_tools.register_tables import tables
 
@@ -38,9 +39,10 @@ def read(
     """Read the latest result over Modbus RTU, ASCII or TCP."""
     from pipegc_tools.modbus_master import Reader, over_serial, over_tcp
 
-    if (port is None) == (tcp is None):
+    if port and tcp:
         raise InputError("give either --port, a serial port, or --tcp, a host")
     register_map = _map(map_file)
+    port = port if tcp else port or find_port(board=False)
     connection = over_tcp(tcp) if tcp else over_serial(str(port), framing, baud, line)
     with connection as client, blame(tcp or port):
         report = Reader(client, unit, register_map).latest(stream)
@@ -65,8 +67,9 @@ def registers(
 
 
 def _map(path: Path | None) -> RegisterMap:
+    text = settings_text(path) if path else ""
     with blame(path):
-        return RegisterMap(read_text(path, 4 * MAX_FILE_BYTES) if path else "")
+        return RegisterMap(text)
 
 
 def _lines(report: Report) -> list[str]:

@@ -7,11 +7,14 @@ import typer
 from pipegc.errors import InputError
 from pipegc.fixed import Decimal
 from pipegc.metrology.components import HEXANES_PLUS, canonical
-from pipegc.properties.billing import Contract
+from pipegc.properties.contract import Contract
 from pipegc.properties.groups import SPLITS
 from pipegc.properties.iso6976_table import COMBUSTION, METERING
 from pipegc_tools.files.text import blame
 
+ConsolePort = Annotated[
+    str | None, typer.Option(help="A board's USB port, or the simulator's console; found if none.")
+]
 Combustion = Annotated[str, typer.Option(help=f"ISO 6976, in C: {', '.join(COMBUSTION)}.")]
 Metering = Annotated[str, typer.Option(help=f"ISO 6976, in C: {', '.join(METERING)}.")]
 BasePsia = Annotated[str, typer.Option(help="GPA 2172's pressure base.")]

@@ -19,14 +19,12 @@ from pipegc.storage import records
 from pipegc.storage.traces import KeptTrace
 from pipegc_tools import auditing
 from pipegc_tools.archive import Archive, open_archive
+from pipegc_tools.commands.options import ConsolePort
 from pipegc_tools.files.text import blame
 from pipegc_tools.output import DONE, NOT_VALID, JsonOption, Report, complain, save, show
 
-Port = Annotated[
-    str | None, typer.Option(help="The console: a board's USB port, or the simulator's.")
-]
 Folder = Annotated[
-    Path | None, typer.Option(help="A copy of the flash, such as `sim --state` keeps.")
+    Path | None, typer.Option(help="A backup, or a folder that `sim --state` keeps.")
 ]
 Kind = Literal["analyses", "hourly", "daily", "calibrations", "alarms", "audit", "trace"]
 _MOST_PROBLEMS = 40
@@ -34,7 +32,7 @@ _MOST_PROBLEMS = 40
 
 def export(
     kind: Annotated[Kind, typer.Argument(help="Which records.")] = "analyses",
-    port: Port = None,
+    port: ConsolePort = None,
     folder: Folder = None,
     output: Annotated[
         Path | None, typer.Option(help="A .csv or .json file; standard output if none.")
@@ -75,7 +73,7 @@ def export(
 
 
 def audit(
-    port: Port = None,
+    port: ConsolePort = None,
     folder: Folder = None,
     key: Annotated[str | None, typer.Option(help="What the console's `audit key` shows.")] = None,
     head: Annotated[

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from itertools import islice
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
@@ -13,7 +13,7 @@ from pipegc.metrology.gas import PERCENT_PPB
 from pipegc_sim.faults import FAULTS, FROM_THE_START
 from pipegc_sim.plant.arrangements import ARRANGEMENTS
 from pipegc_tools.files.gases import read_gas
-from pipegc_tools.interpreters import StalledError, on_cpython, on_micropython
+from pipegc_tools.interpreters import Interpreter, StalledError, results_of, simulate
 from pipegc_tools.output import DONE, JsonOption, Report, complain, show
 from pipegc_tools.replay import Replay
 from pipegc_tools.serve import open_ports, serve
@@ -53,9 +53,7 @@ def sim(
     replay_uv: Annotated[
         float | None, Option(min=1e-12, max=1e12, help="Microvolts per unit of that trace.")
     ] = None,
-    interpreter: Annotated[
-        Literal["cpython", "micropython"], Option(help="What runs the firmware.")
-    ] = "cpython",
+    interpreter: Annotated[Interpreter, Option(help="What runs the firmware.")] = "cpython",
     state: Annotated[Path | None, Option(help="A folder to keep as the board's flash.")] = None,
     served: Annotated[
         bool, Option("--serve", help="Open the console and Modbus to other programs.")
@@ -69,8 +67,6 @@ def sim(
     for name, number in (("--ambient", ambient), ("--speed", speed), ("--replay-uv", replay_uv)):
         if number != number:
             raise InputError(f"{name}: nan is not a number")
-    if served and interpreter != "cpython":
-        raise InputError("--serve runs on cpython only")
     if len(gas or []) > 4:
         raise InputError("--gas: the analyzer has four streams at most")
     recorded = Replay(replay, replay_uv) if replay else None
@@ -94,12 +90,13 @@ def sim(
         if recorded:
             station.scenario.replay = recorded.detector_signal()
         if served:
-            with open_ports(station) as ports:
+            with open_ports(station) as ports, simulate(station, interpreter) as simulation:
                 show(ports.addresses, _address_lines(ports.addresses), as_json)
-                _show_results(islice(serve(station, ports, speed), runs), recorded, as_json)
+                _show_results(
+                    islice(serve(station, simulation, ports, speed), runs), recorded, as_json
+                )
         else:
-            run = on_cpython if interpreter == "cpython" else on_micropython
-            _show_results(run(station, runs or 1), recorded, as_json)
+            _show_results(results_of(station, runs or 1, interpreter), recorded, as_json)
     return DONE
 
 

@@ -1,6 +1,6 @@
 """The console's commands. Each makes a report, which is shown as text or as one line of JSON."""
 
-from pipegc import jsontext
+from pipegc import jsontext, overlays
 from pipegc.comms.line_editor import MAX_LINE
 from pipegc.errors import InputError
 from pipegc.jsontext import record
@@ -32,6 +32,7 @@ class Session:
     def require(self, role: str) -> str:
         """Returns who is logged in."""
         if self.role and ROLES.index(self.role) >= ROLES.index(role):
+            self.app.logbook.check_room()
             return self.role
         if self.app.logbook.accounts.is_new:
             raise InputError("nobody has a password yet; type: password engineer NEW NEW")
@@ -56,16 +57,17 @@ class Session:
             if not words:
                 return []
             report, lines = await self._execute(words[0].lower(), words[1:])
-        except InputError as error:
-            report, lines = record(("error", str(error))), [f"Refused: {error}."]
+        except Exception as error:  # no command may stop the analysis
+            cause = (
+                str(error) if isinstance(error, InputError) else "a fault of ours: " + repr(error)
+            )
+            report, lines = record(("error", cause)), [f"Refused: {cause}."]
         return [jsontext.dumps(report)] if as_json else lines
 
     async def _execute(self, command: str, arguments: list[str]) -> "Answer":
         for name, commands in MODULES.items():
             if command in commands.split():
-                module = __import__(
-                    f"pipegc.comms.commands.{name}", None, None, ["do_" + command], 0
-                )
+                module = overlays.only(f"pipegc.comms.commands.{name}")
                 found: Answer = await getattr(module, "do_" + command)(self, arguments)
                 return found
         raise InputError(f"'{command[:20]}' is not a command; type help")

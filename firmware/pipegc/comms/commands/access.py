@@ -18,6 +18,7 @@ async def do_login(session: Session, arguments: list[str]) -> "Answer":
     app, role = session.app, arguments[0].lower()
     accounts, now_ms = app.logbook.accounts, app.clock.now_ms()
     session.end()
+    app.logbook.check_room()
     if not await finish(accounts.check(role, arguments[1], now_ms)):
         if accounts.locked_ms(now_ms):
             app.logbook.log("console", "login", "", f"locked out after failures as {role}")

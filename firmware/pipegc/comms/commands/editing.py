@@ -151,7 +151,7 @@ def _key_in(parent: object, spelling: str) -> "Any":
 def _document(session: Session, name: str) -> "Any":
     pending = session.app.pending
     text = session.drafts.get(name) or (pending and pending.texts.get(name))
-    text = text or settings.accepted(name)
+    text = text or session.app.setup.texts.get(name) or settings.accepted(name)
     if not text and name == settings.MAP:
         from pipegc.site.default_map import TEXT
 

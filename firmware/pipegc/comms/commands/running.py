@@ -59,7 +59,9 @@ async def do_status(session: Session, arguments: list[str]) -> "Answer":
     run, calibration = analyzer.current, analyzer.calibration
     report = record(
         ("name", app.setup.site.name),
-        ("firmware", app.firmware),
+        ("firmware", app.lifeline.firmware),
+        ("self_test", app.lifeline.self_test),
+        ("restart", app.lifeline.cause),
         ("time", civil.to_text(app.calendar.now_s())),
         ("clock_set", app.calendar.is_set),
         ("sealed", app.board.sealed),

@@ -5,7 +5,9 @@ import struct
 
 from pipegc import civil
 from pipegc.comms.modbus.server import ILLEGAL_VALUE, Master, ModbusError
+from pipegc.comms.modbus.slots import is_heavy
 from pipegc.health.alarms import LIMITS, NUMBERED
+from pipegc.metrology.components import HEXANES_PLUS
 from pipegc.storage import records
 from pipegc.storage.audit import COMMAND, Entry
 from pipegc.storage.averages import Average
@@ -36,7 +38,7 @@ def _events(app: "App", master: Master) -> bytes:
     """Alarms first. The same ones come again until they are acknowledged, so none is lost."""
     logbook = app.logbook
     found: list[bytes] = []
-    master.offered = list(logbook.acknowledged)
+    master.offered = list(logbook.state["events"])
     for place, (kind, encode) in enumerate(((records.ALARMS, _alarm), (records.AUDIT, _change))):
         for number, payload in logbook.journals[kind].read(master.offered[place] + 1):
             if len(found) == _MOST_EVENTS:
@@ -73,7 +75,10 @@ def _change(app: "App", number: int, payload: bytes) -> bytes:
         )
     elif entry.what == "clock":
         register = app.setup.register_map.address_of("clock_hour")
-        old, new = [_stamp(civil.parse(text) + offset_s)[1] for text in (entry.old, entry.new)]
+        old, new = [
+            _stamp(civil.parse("2000-01-01" + text[10:]) + offset_s)[1]
+            for text in (entry.old, entry.new)
+        ]
     return event_record(bitmap, register, entry.time_s + offset_s, old, new)
 
 
@@ -92,6 +97,10 @@ def _archive(app: "App", archive: tuple[str, int, list[str]], index: int) -> byt
         if amounts.stream == stream:
             figures = amounts.as_floats()
             figures["count"] = amounts.count
+            for name in amounts.composition_ppb:  # so that the named ones total 100
+                if name not in names:
+                    group = HEXANES_PLUS if is_heavy(name) and HEXANES_PLUS in names else "others"
+                    figures[group] = figures.get(group, 0.0) + figures[name]
     local_s = average.end_s + app.setup.site.utc_offset_s
     return archive_record(local_s, [figures.get(name, 0.0) for name in names])
 

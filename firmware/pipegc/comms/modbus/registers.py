@@ -48,6 +48,7 @@ class Registers:
         """New settings."""
         self.latch.adopt()
         self._images, self._of_method = {}, values.method_values(self._app.analyzer.method)
+        self._of_method["firmware_checksum"] = int(self._app.lifeline.checksum[:8], 16)
         self._render(range(5))
 
     def identity(self) -> list[tuple[int, str]]:
@@ -56,7 +57,7 @@ class Registers:
         texts = (
             "pipegc",
             "pipegc",
-            app.firmware,
+            app.lifeline.firmware,
             app.setup.site.name,
             app.board.wiring.name,
             method,
@@ -113,7 +114,9 @@ class Registers:
         if address == self._app.setup.register_map.event_log and len(bits) == 1:
             logbook = self._app.logbook
             if bits[0] and master.offered:
-                logbook.acknowledged = [max(p) for p in zip(logbook.acknowledged, master.offered)]
+                logbook.state["events"] = [
+                    max(p) for p in zip(logbook.state["events"], master.offered)
+                ]
             master.offered = None
             return
         spans = self._spans(address, len(bits), True)

@@ -26,6 +26,7 @@ def obey(app: "App", written: "list[tuple[Cell, int]]") -> None:
         raise ModbusError(ILLEGAL_VALUE)
     time_s = _time_s(app, values)
     try:
+        app.logbook.check_room()
         if time_s is not None:
             operations.set_clock(app, _WHO, time_s)
         for name in operations.COMMANDS:

@@ -35,6 +35,8 @@ def answer(pdu: bytes, registers: "Registers", master: Master, broadcast: bool =
         reply = pdu[:1] + _serve(function, pdu[1:], registers, master)
     except ModbusError as error:
         reply = refusal(function, error.args[0])
+    except Exception:  # no request may stop the analysis
+        reply = refusal(function, DEVICE_FAILURE)
     return b"" if broadcast else reply
 
 

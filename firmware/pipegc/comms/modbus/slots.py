@@ -23,7 +23,7 @@ class Slots:
         for name in names + ([recipe.by_difference] if recipe.by_difference else []):
             if any([name in members for members in self.members]):
                 continue
-            if name in codes or not _is_heavy(name):
+            if name in codes or not is_heavy(name):
                 self.members.append([name])
                 self.codes.append(codes.get(name, UNKNOWN))
                 continue
@@ -48,7 +48,7 @@ class Slots:
         return self.members.index([name]) if [name] in self.members else None
 
 
-def _is_heavy(name: str) -> bool:
+def is_heavy(name: str) -> bool:
     try:
         return Component(name).atoms[0] >= 6
     except InputError:

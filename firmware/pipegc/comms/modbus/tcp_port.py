@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from socket import socket
 
     from pipegc.app import App
+    from pipegc.control.supervisor import Pulse
     from pipegc.site.options import Network
 
 _STEP_MS = 200
@@ -27,12 +28,13 @@ class TcpPort:
         self._options = options
         self._connections: list[_Connection] = []
 
-    async def run(self) -> None:
+    async def run(self, pulse: "Pulse") -> None:
         wifi, listener = None, None
         clock, alarms = self._app.clock, self._app.analyzer.alarms
         joined_ms = None
         try:
             while True:
+                pulse.beat()
                 try:
                     wifi = wifi or Wifi(self._options)
                     listener = listener or wifi.listen()
@@ -47,6 +49,7 @@ class TcpPort:
                     self._tend(listener)
                 except OSError as error:
                     alarms.set(NETWORK_DOWN, "wifi", f"the radio gave error {error}")
+                    pulse.rest()
                     await asyncio.sleep_ms(_REJOIN_MS)
                 await asyncio.sleep_ms(_STEP_MS)
         finally:
@@ -54,7 +57,8 @@ class TcpPort:
                 connection.close()
             if listener:
                 listener.close()
-            if wifi and not self._app.setup.site.tcp:
+            following = self._app.setup.site.tcp
+            if wifi and (not following or following.joining != self._options.joining):
                 wifi.off()
 
     def _tend(self, listener: "socket") -> None:

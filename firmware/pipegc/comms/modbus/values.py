@@ -8,9 +8,7 @@ from pipegc.health import alarms as alarm
 from pipegc.methods.method import Method
 from pipegc.methods.sampling import DAILY
 from pipegc.metrology.gas import PERCENT_PPB
-from pipegc.metrology.uncertainty import Budget
 from pipegc.packing import to_mask
-from pipegc.properties.billing import gpa_properties
 from pipegc.storage import records
 from pipegc.summary import COMPONENTS, Summary
 
@@ -56,6 +54,9 @@ class Latch:
             self.values["code"] = self.slots.codes
         self._standard = []
         if method.schedule and certificate:
+            from pipegc.metrology.uncertainty import Budget
+            from pipegc.properties.billing import gpa_properties
+
             gas = certificate[method.schedule.of_role(DAILY)[0].valve]
             try:
                 found = gpa_properties(gas.amounts_ppb, method.contract, Budget([]), borrow=True)
@@ -129,7 +130,7 @@ def status_values(app: "App") -> "Values":
         "stop": not analyzer.running,
         "calibrate": analyzer.calibrating,
         "latest_stream": analyzer.newest.stream if analyzer.newest else 0,
-        "sealed": app.sealed,
+        "sealed": logbook.state["sealed"],
         "clock_set": now_s >= civil.EARLIEST_S,
         "clock_s": now_s,
         "clock_year": fields[0] % 100,

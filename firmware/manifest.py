@@ -1,0 +1,7 @@
+"""Freezes the firmware into a MicroPython image. Include it from a board's own manifest."""
+
+metadata(description="Firmware of an online natural-gas chromatograph")
+package("pipegc")
+module("loader.py")
+module("boot.py")
+module("main.py")

@@ -1,0 +1,213 @@
+"""Exercises each chip, heater, valve and port of a new build, and says what seems miswired.
+
+It runs in place of the analyzer, from `pipegc bringup`, and needs no method.
+"""
+
+from time import sleep_ms
+
+from pipegc.control.acquisition import Ring
+from pipegc.errors import HardwareError
+from pipegc.hardware.adc_ranges import RAIL, to_nanovolts
+from pipegc.hardware.board import Board
+from pipegc.hardware.max31865 import SETTLE_MS
+from pipegc.hardware.wiring import Wiring
+from pipegc.site.options import Site
+from pipegc.storage import settings
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from pipegc.site.options import SerialLine
+
+    Finding = tuple[str, str, str]  # the part, the verdict, and what was seen
+
+OK, FAULT, LOOK = "ok", "FAULT", "check"  # the last is for what the firmware cannot sense
+_PLAUSIBLE_KPA = {"carrier": (150, 2000), "sample": (50, 2000), "barometer": (60, 112)}
+_HEAT_S, _LEAST_RISE_C, _HOTTEST_C = 20, 1.0, 20  # the last is below the zone's limit
+_GAIN = 16
+_LEAST_STEP_PA, _LEAST_UPSET_NV = 15_000, 20_000
+
+
+class _Counts:
+    """Takes the place of a recorder."""
+
+    def __init__(self) -> None:
+        self.counts: list[int] = []
+
+    def add(self, count: int, _ticks_ms: int) -> None:
+        self.counts.append(count)
+
+
+def bring_up(heat: bool) -> "Iterator[Finding]":
+    wiring, _, refusal = settings.load(settings.BOARD, Wiring)
+    if not wiring or refusal:
+        yield settings.BOARD, FAULT, refusal or ""
+        return
+    board = Board(wiring)
+    line = (
+        settings.load(settings.SITE, lambda text: Site(text, wiring))[0] or Site("", wiring)
+    ).serial
+    try:
+        yield from _pressures(board)
+        yield from _detectors(board)
+        yield from _valves(board)
+        yield from _zones(board, heat)
+        yield from _station_side(board, line)
+    finally:
+        board.make_safe()
+        board.signal_failure()
+
+
+def _pressures(board: Board) -> "Iterator[Finding]":
+    for name in sorted(board.pressures):
+        kpa, (low, high) = board.pressures[name].read() // 1000, _PLAUSIBLE_KPA[name]
+        wiring = board.wiring.pressures[name]
+        sound = low < kpa < min(high, wiring.full_scale // 1000 - 1)
+        advice = "" if sound else f": check the gas, and the transmitter on GPIO {wiring.pin}"
+        yield f"{name} pressure", OK if sound else FAULT, f"{kpa} kPa{advice}"
+
+
+def _detectors(board: Board) -> "Iterator[Finding]":
+    for name, part in board.wiring.detectors.items():
+        try:
+            counts = _listen(board, name)
+        except HardwareError as error:
+            yield f"{name} detector", FAULT, f"{error}; its select is GPIO {part.cs}"
+            continue
+        if not 18 <= len(counts) <= 22:
+            yield (
+                f"{name} detector",
+                FAULT,
+                f"{len(counts)} samples in 1 s: check DRDY, GPIO {part.drdy}",
+            )
+        elif max([abs(count) for count in counts]) >= RAIL or min(counts) == max(counts):
+            yield f"{name} detector", FAULT, "it is at a rail, or stuck: check AIN0 and AIN1"
+        else:
+            level_uv = to_nanovolts(sum(counts) // len(counts), _GAIN) // 1000
+            yield f"{name} detector", OK, f"{level_uv} uV"
+
+
+def _listen(board: Board, detector: str, valve: str | None = None) -> list[int]:
+    """For a second, in which the valve, if any, is switched on."""
+    converter, ring, heard = board.converters[detector], Ring(), _Counts()
+    converter.configure(_GAIN, 20)
+    converter.stream_into(ring)
+    sleep_ms(300)
+    if valve:
+        board.solenoids.set(valve, True)
+    sleep_ms(700)
+    converter.stop_streaming()
+    ring.drain_into(heard)  # type: ignore[arg-type]
+    return heard.counts
+
+
+def _valves(board: Board) -> "Iterator[Finding]":
+    """A gas valve shows in the sample pressure, and one in the carrier's path at the detector."""
+    sensor = board.pressures.get("sample")
+    for name, output in board.wiring.valves.items():
+        before_pa = sensor.read() if sensor else 0
+        try:
+            counts = _listen(board, next(iter(board.wiring.detectors)), name)
+        except HardwareError:
+            board.solenoids.set(name, True)
+            counts = []
+        sleep_ms(1000)
+        rise_pa = (sensor.read() if sensor else 0) - before_pa
+        board.solenoids.set(name, False)
+        sleep_ms(4000)
+        steps = [abs(counts[n] - counts[n - 1]) for n in range(1, len(counts))] or [0]
+        upset_nv = to_nanovolts(max(steps), _GAIN)
+        if rise_pa > _LEAST_STEP_PA:
+            yield f"{name} valve", OK, f"the sample pressure rose {rise_pa // 1000} kPa"
+        elif upset_nv > _LEAST_UPSET_NV:
+            yield f"{name} valve", OK, f"the detector jumped {upset_nv // 1000} uV"
+        else:
+            cause = f"no effect was seen: listen for output {output}, and check its gas or air"
+            yield f"{name} valve", LOOK, cause
+
+
+def _zones(board: Board, heat: bool) -> "Iterator[Finding]":
+    sound = []
+    for name, part in board.wiring.zones.items():
+        board.thermometers[name].configure()
+        sleep_ms(SETTLE_MS)
+        try:
+            yield f"{name} RTD", OK, f"{board.thermometers[name].read_c():.1f} C"
+            sound.append(name)
+        except HardwareError as error:
+            yield f"{name} RTD", FAULT, f"{error}; its select is GPIO {part.rtd_cs}"
+    carrier = board.pressures.get("carrier")
+    heat = heat and not (carrier and carrier.read() < 1000 * _PLAUSIBLE_KPA["carrier"][0])
+    for name in sound:
+        if heat and board.thermometers[name].read_c() < board.wiring.zones[name].max_c - _HOTTEST_C:
+            yield _heater(board, name, sound)
+        else:
+            yield f"{name} heater", LOOK, "not tried: not wanted, too hot already, or no carrier"
+
+
+def _heater(board: Board, name: str, zones: list[str]) -> "Finding":
+    """Each rise is taken against the zone's own drift just before."""
+    part, heater = board.wiring.zones[name], board.heaters[name]
+    drift = _rises(board, zones, None)
+    heater.permit()
+    rises = _rises(board, zones, name)
+    heater.cut()
+    rises = {zone: rises[zone] - drift[zone] for zone in zones}
+    warmest = max(zones, key=lambda zone: rises[zone])
+    if drift[name] > 3 * _LEAST_RISE_C:
+        return f"{name} heater", FAULT, f"it rose {drift[name]:.1f} C with the heat off"
+    if rises[warmest] < _LEAST_RISE_C:
+        return (
+            f"{name} heater",
+            FAULT,
+            f"no rise: check GPIO {part.heater} and its relay, GPIO {part.cutout}",
+        )
+    if warmest != name:
+        return f"{name} heater", FAULT, f"it warms {warmest}: their heaters or RTDs are swapped"
+    return f"{name} heater", OK, f"it rose {rises[name]:.1f} C"
+
+
+def _rises(board: Board, zones: list[str], heated: str | None) -> dict[str, float]:
+    """Over twice the time of the heat, since a sensor lags. The heat ends early once it shows."""
+    before = {zone: board.thermometers[zone].read_c() for zone in zones}
+    for second in range(2 * _HEAT_S):
+        rises = {zone: board.thermometers[zone].read_c() - before[zone] for zone in zones}
+        if heated:
+            shown = second >= _HEAT_S or max(rises.values()) > 3 * _LEAST_RISE_C
+            board.heaters[heated].lease(0.0 if shown else 1.0)
+        sleep_ms(1000)
+    return rises
+
+
+def _station_side(board: Board, line: "SerialLine") -> "Iterator[Finding]":
+    if board.clock_chip:
+        try:
+            before_s = board.clock_chip.read_s()
+            sleep_ms(2100)
+            ticks = 2 <= board.clock_chip.read_s() - before_s <= 3
+            yield "clock", OK if ticks else FAULT, "it ticks" if ticks else "it does not tick"
+        except HardwareError as error:
+            yield "clock", LOOK if "set it" in str(error) else FAULT, str(error)
+    if board.analog:
+        board.analog.drive(board.analog.fault_ua)  # a reading could be billed
+        try:
+            board.analog.verify()
+            yield "4-20 mA output", OK, "the loop is closed, at its fault current"
+        except HardwareError as error:
+            yield "4-20 mA output", FAULT, str(error)
+    if board.rs485:
+        heard = board.rs485.loop_back(line)
+        silent = "no echo, which is right if RE is tied to DE; else check TX, RX and DE"
+        yield "RS-485", OK if heard else LOOK, "it hears itself" if heard else silent
+    if board.relay:
+        for healthy in (True, False, True, False):
+            board.relay.hold(healthy)
+            sleep_ms(500)
+        yield "alarm relay", LOOK, "it should have clicked four times"
+    if board.wiring.seal is not None:
+        yield (
+            "seal switch",
+            LOOK,
+            "it reads as sealed" if board.sealed else "it reads as not sealed",
+        )

@@ -1,0 +1,107 @@
+"""Keeps an unattended analyzer going: the self-test, the watchdog, and restarts after a failure."""
+
+import asyncio
+
+from pipegc import __version__, overlays
+from pipegc.health.alarms import RESTARTED, TASK_FAILED
+from pipegc.storage.audit import ANALYZER, FILES
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from loader import Start
+    from pipegc.app import App
+    from pipegc.control.supervisor import Supervisor
+
+TESTING, PASSED = "running", "passed"
+POWER_UP, BY_PERSON = "power-up", "stopped by"  # how the causes begin that need no alarm
+_FEED_MS = 1000
+_TRIAL_MS = 12_000  # that every task must have lived
+_FIRST_RETRY_MS, _MOST_DOUBLINGS = 300_000, 6
+
+
+class Lifeline:
+    def __init__(self, start: "Start") -> None:
+        self._start = start
+        self.cause = start.cause
+        self.checksum = start.checksum
+        self.firmware = f"{__version__}+{start.checksum}"
+        self.self_test = TESTING
+        self.failure: str | None = None  # that has halted the analyzer
+        self._failed_ms = 0
+
+    def log_start(self, app: "App") -> None:
+        app.logbook.log(ANALYZER, "restart", self.cause, self.firmware)
+        app.logbook.log_counts()
+        expected = self.cause.startswith(POWER_UP) or self.cause.startswith(BY_PERSON)
+        if app.logbook.state["firmware"] and not expected:
+            app.analyzer.alarms.report(RESTARTED, "firmware", self.cause)
+
+    async def keep_watch(self, app: "App", supervisors: "tuple[Supervisor, ...]") -> None:
+        """Feeds the watchdog for as long as every task proves alive."""
+        while True:
+            overdue = [name for supervisor in supervisors for name in supervisor.overdue()]
+            if overdue:
+                self._restart(app, f"{overdue[0]} stopped responding")
+            if self.failure:
+                wait_ms = _FIRST_RETRY_MS << min(app.logbook.state["halts"] - 1, _MOST_DOUBLINGS)
+                hopeless = self._start.on_trial and self._start.has_fallback
+                if hopeless or app.clock.now_ms() - self._failed_ms > wait_ms:
+                    self._restart(app, self.failure)
+            self._start.feed_watchdog()
+            await asyncio.sleep_ms(_FEED_MS)
+
+    def fail(self, app: "App", task: str, cause: str) -> None:
+        """Each failure in a row waits twice as long for its restart, to spare the audit log."""
+        if not self.failure:
+            self.failure, self._failed_ms = f"{task} failed: {cause}", app.clock.now_ms()
+            app.logbook.state["halts"] += 1
+        app.analyzer.alarms.set(TASK_FAILED, task, cause)
+
+    def excuse(self, app: "App") -> None:
+        self.failure = None
+        app.analyzer.alarms.clear(TASK_FAILED)
+        if self.self_test != PASSED:
+            self.self_test = TESTING
+
+    def tend(self, app: "App") -> "Iterator[None]":
+        """Between runs. It yields before each write to the flash."""
+        state = app.logbook.state
+        if self.failure:
+            return
+        if app.analyzer.good_by_stream:
+            state["halts"] = 0
+        if self.self_test != TESTING or app.clock.now_ms() < _TRIAL_MS:
+            return
+        yield from overlays.load(overlays.INTEGRATOR)
+        from pipegc import self_test
+
+        answering, changed = self_test.answering_chips(app), state["firmware"] != self.firmware
+        problem = self_test.wrong_answer()
+        overlays.release()
+        if changed and state["firmware"] and app.board.sealed:
+            problem = "the firmware cannot be changed while the analyzer is sealed"
+        elif self._start.on_trial and self._start.has_fallback:
+            problem = problem or self_test.regression(app, answering)
+        if problem:
+            if not (self._start.on_trial and self._start.has_fallback):  # else it is not the end
+                self.self_test = f"failed: {problem}"
+            app.halt("self-test", problem)
+            return
+        yield
+        try:
+            self._start.confirm()
+            self._start.cause_is_logged()
+        except OSError:
+            pass  # a flash that fails has its own alarm
+        if changed:
+            app.logbook.log(FILES, "firmware", state["firmware"] or "none", self.firmware)
+        state["firmware"], state["chips"], self.self_test = self.firmware, answering, PASSED
+
+    def _restart(self, app: "App", cause: str) -> None:
+        app.board.make_safe()
+        app.board.signal_failure()
+        for _ in app.logbook.flush():
+            self._start.feed_watchdog()
+        self._start.restart(cause)

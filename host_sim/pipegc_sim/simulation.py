@@ -1,0 +1,138 @@
+"""A simulated analyzer, through its power cuts and restarts, in virtual time."""
+
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, Self
+
+from pipegc_sim.cpython import CPython
+from pipegc_sim.flash import Flash, Folder, WithSource
+from pipegc_sim.mcu import ResetError
+from pipegc_sim.probe import Probe
+from pipegc_sim.remote import UnixPort
+from pipegc_sim.rig import Rig
+from pipegc_sim.scenario import Scenario
+
+_CTRL_C = b"\x03"
+_STEP_US = 500_000
+
+
+class Simulation:
+    """Time passes only within run().
+
+    main.py never returns, so it has a thread; that and the caller's take strict turns.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        flash: Path | Flash,
+        interpreter: CPython | UnixPort | None = None,
+        installed: bool = True,
+    ) -> None:
+        """If `installed`, the firmware's source is in the flash, as after mip. Else it is bare."""
+        self.rig = Rig(scenario)
+        self.flash = Folder(flash, scenario.flash_blocks) if isinstance(flash, Path) else flash
+        self.files = WithSource(self.flash) if installed else self.flash
+        self.flash.connect(self.rig.mcu)
+        self.probe = Probe(self.rig)
+        self.interpreter = interpreter or CPython()
+        self.crashes: list[str] = []
+        self._crash: Exception | None = None
+        self._installed = installed
+        self._pause: Callable[[], bool] = lambda: True
+        self._boards_turn, self._callers_turn = threading.Semaphore(0), threading.Semaphore(0)
+        self._closing = self._ended = False
+        threading.Thread(target=self._live, daemon=True).start()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_error: object) -> None:
+        self.close()
+
+    @property
+    def app(self) -> Any:
+        assert isinstance(self.interpreter, CPython)
+        return self.interpreter.main_globals["app"]
+
+    def load(self, name: str) -> Any:
+        """A module of this analyzer's own copy of the firmware."""
+        assert isinstance(self.interpreter, CPython)
+        return self.interpreter.load(name)
+
+    def run(self, seconds: float, until: Callable[[], object] = lambda: False) -> None:
+        end_us = self.rig.timeline.now_us + seconds * 1e6
+        self._pause = lambda: self.rig.timeline.now_us >= end_us or bool(until())
+        if not self._ended:
+            self._boards_turn.release()
+            self._callers_turn.acquire()
+        if self._crash:
+            crash, self._crash = self._crash, None
+            raise crash
+
+    def interrupt(self) -> None:
+        """Ctrl-C at the console."""
+        self.rig.usb.to_board += _CTRL_C
+        self.run(0.1)
+
+    def close(self) -> None:
+        """As a loss of power: nothing more is written."""
+        self._closing = self.rig.mcu.dead = True
+        while not self._ended:
+            self.run(0)
+
+    def crashed(self, error: Exception) -> None:
+        """main.py has ended with an exception. On a bare board that is for the user to see."""
+        self.crashes.append(str(error))
+        if self._installed:
+            self._crash, self._pause = error, lambda: True
+
+    def idle(self, wait_ms: int, streams: list[Any], interruptible: bool = True) -> list[int]:
+        """The board has nothing to do. Returns the places of the streams that can be read."""
+        mcu, usb = self.rig.mcu, self.rig.usb
+        ready = [place for place, stream in enumerate(streams) if stream.any()] if wait_ms else []
+        if not ready:
+            self._pass(lambda: mcu.idle(1000 * wait_ms))
+            while mcu.hung:
+                self._pass(lambda: mcu.timeline.advance(_STEP_US, wakeable=True))
+            ready = [place for place, stream in enumerate(streams) if stream.any()]
+        if interruptible and _CTRL_C in usb.to_board:
+            usb.to_board = usb.to_board.partition(_CTRL_C)[2]
+            raise KeyboardInterrupt
+        return ready
+
+    def hear(self, news: dict[str, Any] | None) -> None:
+        if news and not self.rig.mcu.dead:
+            self.probe.hear(news)
+
+    def _pass(self, time: Callable[[], None]) -> None:
+        if not self.rig.mcu.dead:
+            time()
+            self._take_turns()
+        if self.rig.mcu.dead:
+            raise ResetError
+
+    def _take_turns(self) -> None:
+        if not self._closing and self._pause():
+            self._callers_turn.release()
+            self._boards_turn.acquire()
+
+    def _live(self) -> None:
+        self._boards_turn.acquire()
+        rig = self.rig
+        try:
+            while not self._closing:
+                try:
+                    self.interpreter.run(self)
+                except ResetError:
+                    while not rig.powered and not self._closing:
+                        rig.timeline.advance(_STEP_US, wakeable=True)
+                        self._take_turns()
+                if not self._closing:
+                    self.flash.remount()
+                    rig.mcu.start()
+        except Exception as error:
+            self._crash = error
+        self._ended = True
+        self._callers_turn.release()

@@ -1,0 +1,1 @@
+"""Getting the firmware and its files on and off a board, through mpremote."""

@@ -1,0 +1,106 @@
+"""An analyzer's settings and records as a zip file, and back."""
+
+import hashlib
+import io
+import json
+import re
+import zipfile
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+
+from pipegc.errors import InputError
+from pipegc.storage.journal import FOLDER
+from pipegc.storage.settings import ACCEPTED, BOARD, METHOD
+from pipegc_tools.deploy import install
+from pipegc_tools.deploy.board_link import BLOCK_BYTES, BoardLink
+from pipegc_tools.files.text import blame
+from pipegc_tools.output import progress
+
+FORMAT = 1
+_MANIFEST = "backup.json"
+_MOST_BYTES = 20_000_000  # the largest flash is 14 MiB
+_OURS = re.compile(rf"[a-z]+\.json({re.escape(ACCEPTED)})?|{FOLDER}/[a-z]+-\d{{8}}")
+_STAGE = FOLDER + install.PART
+
+
+@dataclass
+class Backup:
+    module: str | None
+    files: dict[str, bytes]
+
+    def packed(self) -> bytes:
+        hashes = {name: hashlib.sha256(data).hexdigest() for name, data in self.files.items()}
+        manifest = {"format": FORMAT, "module": self.module, "sha256": hashes}
+        packed = io.BytesIO()
+        with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+            archive.writestr(_MANIFEST, json.dumps(manifest, indent=1))
+            for name, data in self.files.items():
+                archive.writestr(name, data)
+        return packed.getvalue()
+
+
+def take(board: BoardLink) -> Backup:
+    sizes = {name: size for name, size in board.files().items() if _OURS.fullmatch(name)}
+    if not sizes:
+        raise InputError(f"{board.port}: the board has no settings or records")
+    with progress("Reading", sum(sizes.values())) as advance:
+        files = {name: board.read(name, advance) for name in sorted(sizes)}
+    return Backup(board.identity().module, files)
+
+
+def load(path: Path) -> Backup:
+    with blame(path):
+        try:
+            with zipfile.ZipFile(path) as archive:
+                if sum(member.file_size for member in archive.infolist()) > _MOST_BYTES:
+                    raise InputError("holds more than any board's flash")
+                manifest = json.loads(archive.read(_MANIFEST))
+                if manifest["format"] > FORMAT:
+                    raise InputError(f"format {manifest['format']} needs a newer pipegc")
+                hashes = dict(manifest["sha256"])
+                backup = Backup(manifest["module"], {name: archive.read(name) for name in hashes})
+        except OSError as error:
+            raise InputError(f"cannot be read: {error.strerror}") from None
+        except (zipfile.BadZipFile, zlib.error, KeyError, TypeError, ValueError, RuntimeError):
+            raise InputError("is not a backup, or is damaged") from None
+        for name, data in backup.files.items():
+            if not _OURS.fullmatch(name) or hashlib.sha256(data).hexdigest() != hashes[name]:
+                raise InputError(f"{name} is damaged, or is no file of the analyzer's")
+    return backup
+
+
+def has_analyses(board: BoardLink) -> bool:
+    return any(name.startswith(f"{FOLDER}/analyses-") for name in board.files())
+
+
+def put_back(board: BoardLink, backup: Backup, with_records: bool) -> None:
+    """Without the records, the settings go in as a change that the audit log will show."""
+    identity, present = board.identity(), board.files()
+    records = {n: data for n, data in backup.files.items() if with_records and "/" in n}
+    files = {name: data for name, data in backup.files.items() if "/" not in name}
+    if not with_records:
+        files = {n: files.get(n + ACCEPTED, data) for n, data in files.items() if ACCEPTED not in n}
+    stale = [name for name in present if name.startswith(_STAGE)]
+    replaced = [name for name in present if with_records and name.startswith(FOLDER + "/")]
+    with blame(board.port):
+        if identity.module != backup.module:
+            raise InputError(
+                f"the board is a {identity.machine}; the backup is of a {backup.module}"
+            )
+        if BOARD not in files or METHOD not in files:
+            raise InputError("the backup has no board file, or no method")
+        freed = sum(present[name] // BLOCK_BYTES for name in stale + replaced)
+        large = {name: data for name, data in records.items() if len(data) > BLOCK_BYTES // 8}
+        install.check_room(files | large, identity.free_blocks + freed)
+    board.remove(stale + replaced)  # the caller has saved them, and there may be no room for both
+    if with_records:
+        board.execute(f"if {_STAGE!r} not in os.listdir('/'): os.mkdir({_STAGE!r})")
+        with progress("Writing", sum(map(len, records.values()))) as advance:
+            for name, data in records.items():
+                board.write(name.replace(FOLDER, _STAGE, 1), data, advance)
+        board.rename({_STAGE: FOLDER})
+    install.copy(board, files, "Settings")
+    board.remove(
+        [n for n in present if _OURS.fullmatch(n) and n.endswith(".json") and n not in files]
+    )

@@ -1,0 +1,76 @@
+"""Compiles the firmware, and packs it as the one file that `loader.py` mounts."""
+
+import hashlib
+import re
+import subprocess
+import zlib
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from pathlib import Path, PurePosixPath
+from tempfile import TemporaryDirectory
+
+import mpy_cross  # type: ignore[import-untyped]
+
+from pipegc.errors import InputError
+from pipegc_sim import layout
+
+MAGIC = b"pipegc bundle 1\n"
+_LINE_BYTES = 64
+_WINDOW_BITS = 11  # the board sets this much heap aside while it imports
+
+
+def sources() -> dict[str, Path]:
+    """The package's modules, by their paths on the board."""
+    paths = sorted(layout.PACKAGE.rglob("*.py"))
+    return {path.relative_to(layout.PACKAGE.parent).as_posix(): path for path in paths}
+
+
+@cache
+def bytecode_version() -> int:
+    shown = _mpy_cross("--version")
+    return int(re.findall(r"mpy v(\d+)", shown)[0])
+
+
+@cache
+def compiled_firmware() -> dict[str, bytes]:
+    with ThreadPoolExecutor() as pool:
+        return dict(
+            pool.map(lambda item: compiled(item[0], item[1].read_bytes()), sources().items())
+        )
+
+
+def compiled(name: str, source: bytes) -> tuple[str, bytes]:
+    """Bytecode only, which every MicroPython of its version runs, on ARM or RISC-V."""
+    with TemporaryDirectory(prefix="pipegc-") as scratch:
+        given, made = Path(scratch, "in.py"), Path(scratch, "out.mpy")
+        given.write_bytes(source)
+        _mpy_cross("-s", name.rpartition("/")[2], "-o", str(made), str(given))
+        return name.removesuffix(".py") + ".mpy", made.read_bytes()
+
+
+def pack(files: dict[str, bytes]) -> bytes:
+    folders = {str(folder) for name in files for folder in PurePosixPath(name).parents[:-1]}
+    paths = sorted({*files, *folders})
+    lines, body, start = [str(len(paths))], b"", len(MAGIC) + _LINE_BYTES * (len(paths) + 1)
+    for path in paths:
+        deflated = zlib.compress(files[path], 9, _WINDOW_BITS) if path in files else b""
+        lines.append(f"/{path} {start + len(body)} {len(deflated)}")
+        body += deflated
+    if any(len(line) > _LINE_BYTES or not line.isascii() or line.count(" ") > 2 for line in lines):
+        raise InputError("a package has a path that is too long, or has spaces or accents")
+    whole = MAGIC + "".join(line.ljust(_LINE_BYTES) for line in lines).encode() + body
+    return whole + hashlib.sha256(whole).digest()
+
+
+def checksum_of(bundle: bytes) -> str:
+    return bundle[-32:][:8].hex()
+
+
+def _mpy_cross(*arguments: str) -> str:
+    with mpy_cross.run(
+        *arguments, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+    ) as run:
+        shown: str = run.communicate()[0]
+    if run.returncode:
+        raise InputError(f"mpy-cross failed: {' '.join(shown.split())}")
+    return shown

@@ -1,0 +1,18 @@
+"""Writes firmware/package.json from the files that are there. Run it after adding a module."""
+
+import json
+
+from pipegc import __version__
+from pipegc_sim import layout
+from pipegc_tools.deploy.bundle import sources
+
+
+def package_json() -> str:
+    # mip installs into /lib, and the scripts belong in the root.
+    pairs = [["../" + name, name] for name in layout.SCRIPTS] + [[name, name] for name in sources()]
+    urls = ",\n".join("    " + json.dumps(pair) for pair in pairs)
+    return f'{{\n  "version": "{__version__}",\n  "deps": [],\n  "urls": [\n{urls}\n  ]\n}}\n'
+
+
+if __name__ == "__main__":
+    (layout.FIRMWARE / "package.json").write_text(package_json())

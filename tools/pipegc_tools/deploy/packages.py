@@ -1,0 +1,77 @@
+"""micropython-lib packages, fetched by mpremote's mip into a folder that works with no internet."""
+
+import io
+import json
+import os
+import re
+import shutil
+from contextlib import redirect_stdout
+from pathlib import Path
+from tempfile import mkdtemp
+
+from mpremote import mip  # type: ignore[import-untyped]
+from mpremote.commands import CommandError  # type: ignore[import-untyped]
+from platformdirs import user_cache_path
+
+from pipegc.errors import InputError
+from pipegc_sim import layout
+from pipegc_tools.deploy.bundle import compiled
+
+INDEX: str = mip._PACKAGE_INDEX
+
+
+class _Folder:
+    """As much of a board as mip needs."""
+
+    def __init__(self, root: Path) -> None:
+        self._root = root
+
+    def fs_exists(self, _path: str) -> bool:
+        return True
+
+    def fs_hashfile(self, path: str, _algorithm: str) -> bytes:
+        raise FileNotFoundError(path)
+
+    def fs_writefile(self, path: str, data: bytes, progress_callback: object) -> None:
+        target = (self._root / path).resolve()
+        if not target.is_relative_to(self._root.resolve()):
+            raise CommandError(f"it would write outside its folder, to {path}")
+        target.parent.mkdir(parents=True, exist_ok=True)
+        target.write_bytes(data)
+
+
+def declared() -> list[str]:
+    """Those that the firmware itself needs."""
+    deps = json.loads((layout.FIRMWARE / "package.json").read_text())["deps"]
+    return [f"{name}@{version}" for name, version in deps]
+
+
+def files_of(package: str, cache: Path | None, index: str) -> dict[str, bytes]:
+    """Compiled, from the folder of that name in the cache, which is filled first if need be."""
+    if not re.fullmatch(r"[\w-]+(@[\w.-]+)?", package):
+        raise InputError(f"--package {package}: must be a name, or NAME@VERSION")
+    folder = (cache or user_cache_path("pipegc")) / package
+    if not folder.is_dir():
+        _fetch(package, folder, index)
+    paths = sorted(folder.rglob("*.py"))
+    if not paths:
+        raise InputError(f"{folder}: holds no Python files")
+    return dict(compiled(path.relative_to(folder).as_posix(), path.read_bytes()) for path in paths)
+
+
+def _fetch(package: str, folder: Path, index: str) -> None:
+    name, _, version = package.partition("@")
+    scratch = None
+    try:
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        scratch = Path(mkdtemp(dir=folder.parent))
+        with redirect_stdout(io.StringIO()):
+            mip._install_package(_Folder(scratch), name, index.rstrip("/"), ".", version, False)
+        os.rename(scratch, folder)
+    except (CommandError, OSError, ValueError) as error:
+        raise InputError(
+            f"{package} is not in {folder.parent}, and cannot be fetched: {error}"
+        ) from None
+    finally:
+        if scratch:
+            shutil.rmtree(scratch, ignore_errors=True)

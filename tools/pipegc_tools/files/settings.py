@@ -1,0 +1,54 @@
+"""The board's settings files, from the user's files or from those that ship."""
+
+import os
+from pathlib import Path
+
+from pipegc import jsontext
+from pipegc.config import MAX_FILE_BYTES
+from pipegc.errors import InputError
+from pipegc.fixed import Decimal
+from pipegc.metrology import gas as gases
+from pipegc.metrology.gas import PERCENT_PPB, Gas, percent
+from pipegc_tools.files.gases import read_gas
+from pipegc_tools.files.text import blame, read_text
+
+VALVES = ("calibration_gas", "calibration_gas_2", "calibration_gas_3")
+File = tuple[object, str]  # what to call it in a refusal, and its text
+
+
+def settings_text(path: Path) -> str:
+    with blame(path):
+        return read_text(path, 4 * MAX_FILE_BYTES)  # the firmware's limit is on the UTF-8
+
+
+def named(name: str, shipped: Path) -> File:
+    known = sorted(path.stem for path in shipped.glob("*.json"))
+    if name not in known and not os.path.exists(name):
+        raise InputError(f"{name}: no such file, and not one of {', '.join(known)}")
+    return name, settings_text(shipped / f"{name}.json" if name in known else Path(name))
+
+
+def certificate_text(paths: list[Path]) -> str:
+    if len(paths) == 1 and paths[0].suffix.lower() == ".json":
+        return settings_text(paths[0])
+    return certificate_of([read_gas(path, PERCENT_PPB // 2) for path in paths])
+
+
+def certificate_of(standards: list[Gas]) -> str:
+    """They go to the calibration gases' valves in order."""
+
+    def percentages(amounts_ppb: dict[str, int]) -> dict[str, Decimal]:
+        return {name: percent(ppb) for name, ppb in amounts_ppb.items()}
+
+    if len(standards) > len(VALVES):
+        raise InputError(
+            f"there are valves for {len(VALVES)} calibration gases, not {len(standards)}"
+        )
+    by_valve = {
+        valve: {
+            "mol_percent": percentages(gas.amounts_ppb),
+            "uncertainty": percentages(gas.uncertainties_ppb),
+        }
+        for valve, gas in zip(VALVES, standards)
+    }
+    return jsontext.dumps({"format": gases.FORMAT, "gases": by_valve})
