@@ -3,6 +3,7 @@
 It needs nothing of the firmware, so it still works when that is damaged or an update is bad.
 An update is NEW until it is first started, then ON_TRIAL, and CURRENT once it passes its
 self-test. Each step is a rename, and one that is found ON_TRIAL at a start is given up.
+The one before is kept as OLD until the update has finished a run.
 """
 
 import io
@@ -19,7 +20,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-CURRENT, NEW, ON_TRIAL = "firmware.bin", "firmware.new", "firmware.trial"
+CURRENT, NEW, ON_TRIAL, OLD = "firmware.bin", "firmware.new", "firmware.trial", "firmware.old"
 NOTE = "restart.txt"  # why it last stopped, if it had the chance to say
 MAGIC = b"pipegc bundle 1\n"
 _SOURCE = "lib/pipegc"  # where mip puts it
@@ -100,6 +101,11 @@ class Start:
         if _exists(NOTE):
             with open(NOTE, "rb") as file:
                 self.cause = "".join([chr(c) for c in file.read(200) if 31 < c < 127]) or self.cause
+            if self.cause.startswith("stopped by"):  # else it would stand for an early hang too
+                _forget(NOTE)
+        if _exists(OLD) and not _exists(CURRENT):
+            os.rename(OLD, CURRENT)
+        self.on_probation = _exists(OLD)
         self.has_fallback = _exists(CURRENT) or _exists(_SOURCE)
         if _exists(ON_TRIAL) and self.has_fallback:
             self._give_up(ON_TRIAL, self.cause)
@@ -121,15 +127,23 @@ class Start:
         _watchdog.feed()
 
     def cause_is_logged(self) -> None:
-        if _exists(NOTE):
-            os.remove(NOTE)
+        _forget(NOTE)
 
     def confirm(self) -> None:
         if self.on_trial:
+            if _exists(CURRENT):
+                os.rename(CURRENT, OLD)
             os.rename(ON_TRIAL, CURRENT)
-            self.on_trial = False
+            self.on_trial, self.on_probation = False, _exists(OLD)
+
+    def has_run(self) -> None:
+        _forget(OLD)
+        self.on_probation = False
 
     def restart(self, cause: str) -> None:
+        if self.on_probation and not self.on_trial:
+            self._give_up(CURRENT, cause)
+            cause = self.cause
         restart(cause)
 
     def _give_up(self, name: str, cause: str) -> None:
@@ -230,6 +244,13 @@ def _note(cause: str) -> None:
             file.write(cause.encode())
     except OSError:
         pass  # the restart matters more than its reason
+
+
+def _forget(name: str) -> None:
+    try:
+        os.remove(name)
+    except OSError:
+        pass  # it is not there, or the flash has failed and has its own alarm
 
 
 def _exists(name: str) -> bool:

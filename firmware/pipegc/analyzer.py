@@ -16,28 +16,32 @@ from pipegc.methods.method import Method
 from pipegc.methods.sampling import BLANK, DAILY, LEVEL, VALIDATION, Stream
 from pipegc.metrology.gas import CERTIFICATE_FILE, Gas
 from pipegc.run import Run
-from pipegc.summary import Summary
+from pipegc.summary import Summary, sizes_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Generator
 
     from pipegc.health.limits import Limit
+    from pipegc.methods.spectrometer import Spectrometry
     from pipegc.metrology.recipe import Key
-    from pipegc.result import Result
+    from pipegc.result import Findings
+    from pipegc.spectrum_calibrator import SpectrumCalibrator
 
 
 class Analysis:
     """A published result, with the run that it came from. It never changes afterwards."""
 
-    def __init__(self, number: int, run: Run, result: "Result", calibration: Calibration) -> None:
+    def __init__(self, number: int, run: Run, result: "Findings", calibration: Calibration) -> None:
         self.number = number
         self.run = run
         self.result_json = jsontext.dumps(result.report())  # a fifth of the room of the objects
         self.calibration = calibration
         self.firmware = ""
         self.summary = summary = Summary()
-        summary.take_run(result, run.method.recipe, run.readings)
+        method = run.method
+        sizes = run.spectrum.sizes if method.spectrometry else sizes_of(method.recipe, run.readings)
+        summary.take_run(result, sizes)
         summary.stream, summary.calibration = run.stream.number, calibration.number
         summary.time_s, summary.injected_ms = run.time_s, run.injected_ms
         summary.pressures_pa, summary.figures = run.pressures_pa, figures_of(result)
@@ -66,7 +70,7 @@ class Analyzer:
         self.calibration_due_ms: int | None = None
         self.calibrations = 0
         self._certificate_checksum = ""
-        self._calibrator: Calibrator | None = None
+        self._calibrator: Calibrator | SpectrumCalibrator | None = None
         self._roles: list[str] = []
         self._blank_ms: int | None = None
         self._comparable = False  # the factors are from this method and this certificate
@@ -86,7 +90,7 @@ class Analyzer:
             self.alarms.clear(CALIBRATION_FAILED)
             self.alarms.clear(RESULT_INVALID)
         self.method, self.certificate, self._certificate_checksum = method, certificate, checksum
-        kept, schedule = self.calibration, method.schedule
+        kept, schedule = self.calibration, method.timetable
         self._comparable = bool(kept.number) and kept.certificate_checksum == checksum
         current = self._comparable and kept.made_ms is not None and not kept.doubt
         self.calibration_due_ms = None
@@ -108,6 +112,14 @@ class Analyzer:
         method = self.method
         if with_levels and LEVEL not in self._roles:
             self._calibrator = None
+        if method and method.spectrometry and not self._calibrator:
+            from pipegc.spectrum_calibrator import SpectrumCalibrator
+
+            kept, plan = self.calibration, method.spectrometry
+            age_s = kept.time_s - kept.patterns_s + (now_ms - (kept.made_ms or 0)) // 1000
+            known = self._comparable and kept.made_ms is not None
+            whole = not known or not 0 <= age_s < plan.patterns_every_s
+            self._calibrator = SpectrumCalibrator(plan, kept, whole)
         if method and method.schedule and self.certificate and not self._calibrator:
             schedule, blank_ms = method.schedule, self._blank_ms
             blank_due = blank_ms is None or now_ms - blank_ms >= 1000 * schedule.blank_every_s
@@ -167,10 +179,7 @@ class Analyzer:
     def conclude(self, run: Run, now_ms: int) -> Analysis | None:
         """A sample's analysis, which is to be stored and then published."""
         if not run.stream.number:
-            if self._calibrator:
-                self._calibrator.add(run)
-            if self._calibrator and self._calibrator.finished:
-                self._finish_calibration(self._calibrator, run.method, now_ms)
+            self._calibrate_with(run, now_ms)
             return None
         from pipegc.result import Result
         from pipegc.standing import check_calibration, check_sensitivity
@@ -181,6 +190,22 @@ class Analyzer:
             method.recipe, method.contract, run.readings, calibration.responses, run.flags
         )
         check_sensitivity(run, result)
+        return Analysis(self.analyses + 1, run, result, calibration)
+
+    def conclude_scan(
+        self, run: Run, plan: "Spectrometry", now_ms: int
+    ) -> "Generator[None, None, Analysis | None]":
+        if not run.stream.number:
+            self._calibrate_with(run, now_ms)
+            return None
+        from pipegc.spectrum_result import SpectrumResult
+        from pipegc.standing import check_calibration
+
+        calibration = self.calibration
+        check_calibration(run, calibration, self.alarms.cause(CALIBRATION_FAILED, "calibration"))
+        result = SpectrumResult(plan.procedure, run.method.contract, run.flags)
+        yield from result.of_scan(calibration.patterns, run.spectrum)
+        yield
         return Analysis(self.analyses + 1, run, result, calibration)
 
     def publish(self, run: Run, analysis: Analysis | None) -> None:
@@ -212,14 +237,19 @@ class Analyzer:
         if summary.valid:
             self.good_summaries[summary.stream] = summary
 
-    def _finish_calibration(self, calibrator: Calibrator, method: Method, now_ms: int) -> None:
+    def _calibrate_with(self, run: Run, now_ms: int) -> None:
+        calibrator, method, timetable = self._calibrator, run.method, run.method.timetable
+        if calibrator:
+            calibrator.add(run)
+        if not calibrator or not calibrator.finished:
+            return
         self._calibrator = None
         made = calibrator.outcome(self.calibration, self._comparable)
         self.alarms.set(CALIBRATION_FAILED, "calibration", calibrator.failure)
-        if not method.schedule:
+        if not timetable:
             return
         if not made:
-            self.calibration_due_ms = now_ms + 1000 * method.schedule.retry_s
+            self.calibration_due_ms = now_ms + 1000 * timetable.retry_s
             return
         self.calibrations += 1
         made.number, made.made_ms = self.calibrations, now_ms
@@ -232,5 +262,5 @@ class Analyzer:
         self.calibration, self._comparable = made, True
         if BLANK in self._roles:
             self._blank_ms = now_ms
-        every_ms = 1000 * method.schedule.every_s
+        every_ms = 1000 * timetable.every_s
         self.calibration_due_ms = now_ms + every_ms if every_ms else None

@@ -18,6 +18,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+    from pipegc.hardware.rga import Rga
+    from pipegc.hardware.transmitter import Transmitter
     from pipegc.site.options import SerialLine
 
     Finding = tuple[str, str, str]  # the part, the verdict, and what was seen
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
 OK, FAULT, LOOK = "ok", "FAULT", "check"  # the last is for what the firmware cannot sense
 _PLAUSIBLE_KPA = {"carrier": (150, 2000), "sample": (50, 2000), "barometer": (60, 112)}
 _HEAT_S, _LEAST_RISE_C, _HOTTEST_C = 20, 1.0, 20  # the last is below the zone's limit
+_SHOWN_C = 3.0
 _GAIN = 16
 _LEAST_STEP_PA, _LEAST_UPSET_NV = 15_000, 20_000
 
@@ -51,7 +54,10 @@ def bring_up(heat: bool) -> "Iterator[Finding]":
     try:
         yield from _pressures(board)
         yield from _detectors(board)
-        yield from _valves(board)
+        if board.spectrometer:  # whose inlet valves, tried blindly, would spoil the vacuum
+            yield from _spectrometer(*board.spectrometer)
+        else:
+            yield from _valves(board)
         yield from _zones(board, heat)
         yield from _station_side(board, line)
     finally:
@@ -86,6 +92,13 @@ def _detectors(board: Board) -> "Iterator[Finding]":
         else:
             level_uv = to_nanovolts(sum(counts) // len(counts), _GAIN) // 1000
             yield f"{name} detector", OK, f"{level_uv} uV"
+
+
+def _spectrometer(rga: "Rga", gauge: "Transmitter") -> "Iterator[Finding]":
+    identity = rga.hail()
+    silent = "no RGA answers: check its power, TX, RX, RTS and CTS"
+    yield "spectrometer", OK if identity else FAULT, identity or silent
+    yield "reservoir gauge", LOOK, f"{gauge.read()} mPa; the inlet's valves were not tried"
 
 
 def _listen(board: Board, detector: str, valve: str | None = None) -> list[int]:
@@ -140,42 +153,54 @@ def _zones(board: Board, heat: bool) -> "Iterator[Finding]":
     carrier = board.pressures.get("carrier")
     heat = heat and not (carrier and carrier.read() < 1000 * _PLAUSIBLE_KPA["carrier"][0])
     for name in sound:
-        if heat and board.thermometers[name].read_c() < board.wiring.zones[name].max_c - _HOTTEST_C:
-            yield _heater(board, name, sound)
+        if heat and not _too_hot(board, sound):
+            finding, heat = _heater(board, name, sound)
+            yield finding
         else:
-            yield f"{name} heater", LOOK, "not tried: not wanted, too hot already, or no carrier"
+            yield f"{name} heater", LOOK, "not tried: not wanted, not safe, or there is no carrier"
 
 
-def _heater(board: Board, name: str, zones: list[str]) -> "Finding":
-    """Each rise is taken against the zone's own drift just before."""
-    part, heater = board.wiring.zones[name], board.heaters[name]
-    drift = _rises(board, zones, None)
-    heater.permit()
-    rises = _rises(board, zones, name)
-    heater.cut()
-    rises = {zone: rises[zone] - drift[zone] for zone in zones}
+def _too_hot(board: Board, zones: list[str]) -> bool:
+    limits = board.wiring.zones
+    return any([board.thermometers[n].read_c() > limits[n].max_c - _HOTTEST_C for n in zones])
+
+
+def _heater(board: Board, name: str, zones: list[str]) -> "tuple[Finding, bool]":
+    """Also, whether it is safe to go on. Each rise is taken against the drift just before."""
+    part, label = board.wiring.zones[name], f"{name} heater"
+    drift = _rises(board, zones, name, None)
+    idle = _rises(board, zones, name, 0.0)
+    for zone in zones:
+        if idle[zone] - max(0.0, drift[zone]) > _LEAST_RISE_C or idle[zone] > _SHOWN_C:
+            cause = f"it rose {idle[zone]:.1f} C with the heat off: its switch may be shorted"
+            return (f"{zone} heater", FAULT, cause), False
+    heated = _rises(board, zones, name, 1.0)
+    rises = {zone: heated[zone] - idle[zone] for zone in zones}
     warmest = max(zones, key=lambda zone: rises[zone])
-    if drift[name] > 3 * _LEAST_RISE_C:
-        return f"{name} heater", FAULT, f"it rose {drift[name]:.1f} C with the heat off"
     if rises[warmest] < _LEAST_RISE_C:
-        return (
-            f"{name} heater",
-            FAULT,
-            f"no rise: check GPIO {part.heater} and its relay, GPIO {part.cutout}",
-        )
+        cause = f"no rise: check GPIO {part.heater} and its relay, GPIO {part.cutout}"
+        return (label, FAULT, cause), True
     if warmest != name:
-        return f"{name} heater", FAULT, f"it warms {warmest}: their heaters or RTDs are swapped"
-    return f"{name} heater", OK, f"it rose {rises[name]:.1f} C"
+        return (label, FAULT, f"it warms {warmest}: their heaters or RTDs are swapped"), True
+    return (label, OK, f"it rose {rises[name]:.1f} C"), True
 
 
-def _rises(board: Board, zones: list[str], heated: str | None) -> dict[str, float]:
-    """Over twice the time of the heat, since a sensor lags. The heat ends early once it shows."""
-    before = {zone: board.thermometers[zone].read_c() for zone in zones}
+def _rises(board: Board, zones: list[str], name: str, duty: float | None) -> dict[str, float]:
+    """Over twice the time of the heat, since a sensor lags. With no duty, the relay stays open.
+
+    It opens for good as soon as any zone shows a rise.
+    """
+    before, heater = {n: board.thermometers[n].read_c() for n in zones}, board.heaters[name]
+    if duty is not None:
+        heater.permit()
     for second in range(2 * _HEAT_S):
         rises = {zone: board.thermometers[zone].read_c() - before[zone] for zone in zones}
-        if heated:
-            shown = second >= _HEAT_S or max(rises.values()) > 3 * _LEAST_RISE_C
-            board.heaters[heated].lease(0.0 if shown else 1.0)
+        if second >= _HEAT_S or max(rises.values()) > _SHOWN_C or _too_hot(board, zones):
+            duty = None
+        if duty is None:
+            heater.cut()
+        else:
+            heater.lease(duty)
         sleep_ms(1000)
     return rises
 

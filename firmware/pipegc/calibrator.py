@@ -35,6 +35,9 @@ class Calibration:
         self.curves: dict[Key, Curve] = {}
         self.blanks: dict[str, Blank] = {}  # by detector
         self.doubt: str | None = None  # why its certificate may be wrong
+        # A spectrometer's: counts per pascal by gas and m/z, and when all were last measured
+        self.patterns: dict[str, dict[int, float]] = record()
+        self.patterns_s = 0
 
 
 class Calibrator:

@@ -93,6 +93,10 @@ class Section:
     def texts(self, key: str, most: int) -> list[str]:
         return [self._checked_text(key, item) for item in self._list(key, most, None)]
 
+    def integers(self, key: str, low: int, high: int, most: int) -> list[int]:
+        items = self._list(key, most, [])
+        return [Section({key: item}, self._path).integer(key, low, high) for item in items]
+
     def section(self, key: str, optional: bool = False) -> "Section":
         return self._child(self._get(key, {} if optional else None), self.place(key))
 

@@ -9,7 +9,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from pipegc.result import Result
+    from pipegc.result import Findings
 
 GPM = "gpm"  # the total; a component's is "gpm_" and its name
 LINE_Z = "line_Z"
@@ -32,7 +32,7 @@ PROPERTIES = KEPT + (
 )
 
 
-def figures_of(result: "Result") -> dict[str, float]:
+def figures_of(result: "Findings") -> dict[str, float]:
     composition, figures = result.composition, property_figures(result.properties)
     figures[TOTAL] = composition.total_ppb / PERCENT_PPB
     for name, ppb in composition.normalized_ppb.items():

@@ -72,6 +72,9 @@ class Lifeline:
             return
         if app.analyzer.good_by_stream:
             state["halts"] = 0
+        if self._start.on_probation and self.self_test == PASSED and app.analyzer.last_run:
+            yield
+            self._start.has_run()
         if self.self_test != TESTING or app.clock.now_ms() < _TRIAL_MS:
             return
         yield from overlays.load(overlays.INTEGRATOR)

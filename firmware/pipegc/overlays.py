@@ -23,6 +23,13 @@ CALCULATION = (
     "properties.billing",
     "result",
 )
+SPECTRUM = (
+    "spectrum.algebra",
+    "spectrum.fit",
+    "spectrum.residuals",
+    "health.spectrum_checks",
+    "spectrum_result",
+)
 
 _resident: list[str] = []
 

@@ -6,10 +6,12 @@ from pipegc.health import flags as flag
 from pipegc.health import gas_checks
 from pipegc.health.flags import Flags
 from pipegc.jsontext import record
-from pipegc.metrology.composition import Composition
+from pipegc.metrology.composition import Composition, Mixture
 from pipegc.metrology.gas import percent
 from pipegc.metrology.recipe import Reading, Recipe
 from pipegc.metrology.response import Response
+from pipegc.metrology.standards import Standard
+from pipegc.metrology.uncertainty import Budget
 from pipegc.properties import billing, gpa2145
 from pipegc.properties.contract import Contract
 from pipegc.properties.groups import expand
@@ -23,30 +25,14 @@ if TYPE_CHECKING:
 _UNCERTAIN = ("gross_cv_volume", "relative_density", "gross_wobbe")
 
 
-class Result:
-    def __init__(
-        self,
-        recipe: Recipe,
-        contract: Contract,
-        readings: "dict[Key, Reading]",
-        responses: "dict[Key, Response]",
-        flags: Flags,
-    ) -> None:
+class Findings:
+    """Of either kind of detector."""
+
+    def __init__(self, standard: Standard, composition: Mixture, flags: Flags) -> None:
+        self.standard = standard
+        self.composition = composition
         self.flags = flags
-        self.standard = recipe.standard
-        self.composition = composition = Composition(recipe, readings, responses)
         self.properties: dict[str, Any] = record()
-        if not responses:
-            flags.add(flag.NO_CALIBRATION, "there are no response factors")
-            return
-        gas_checks.check_total(composition, recipe, flags)
-        if not composition.measured_ppb:
-            if flag.NO_PEAKS not in flags.names:
-                flags.add(flag.NO_PEAKS, "no calibrated component has a peak")
-            return
-        gas_checks.check_amounts(composition, recipe, responses, flags)
-        if not recipe.partial:
-            self._add_properties(contract)
 
     @property
     def valid(self) -> bool:
@@ -69,13 +55,13 @@ class Result:
             report["properties"] = self.properties
         return report
 
-    def _add_properties(self, contract: Contract) -> None:
-        amounts, budget = self.composition.normalized_ppb, self.composition.budget
+    def _add_properties(self, contract: Contract, budget: Budget, flag_if_none: str) -> None:
+        amounts = self.composition.normalized_ppb
         try:
             by_iso = billing.iso_properties(amounts, contract, budget, _UNCERTAIN)
             self.properties.update(billing.gpa_properties(amounts, contract, budget, borrow=True))
         except InputError as error:
-            self.flags.add(flag.NO_PROPERTIES, str(error))
+            self.flags.add(flag_if_none, str(error))
             return
         self.properties.update(by_iso)
         for name in expand(amounts, contract.splits):
@@ -86,6 +72,34 @@ class Result:
                 self.properties["line"] = billing.line_properties(amounts, contract, contract.line)
             except InputError as error:
                 self.flags.add(flag.NO_LINE_PROPERTIES, str(error))
+
+
+class Result(Findings):
+    """From the peaks of a chromatogram."""
+
+    composition: Composition
+
+    def __init__(
+        self,
+        recipe: Recipe,
+        contract: Contract,
+        readings: "dict[Key, Reading]",
+        responses: "dict[Key, Response]",
+        flags: Flags,
+    ) -> None:
+        composition = Composition(recipe, readings, responses)
+        super().__init__(recipe.standard, composition, flags)
+        if not responses:
+            flags.add(flag.NO_CALIBRATION, "there are no response factors")
+            return
+        gas_checks.check_total(composition, recipe, flags)
+        if not composition.measured_ppb:
+            if flag.NO_PEAKS not in flags.names:
+                flags.add(flag.NO_PEAKS, "no calibrated component has a peak")
+            return
+        gas_checks.check_amounts(composition, recipe, responses, flags)
+        if not recipe.partial:
+            self._add_properties(contract, composition.budget, flag.NO_PROPERTIES)
 
 
 def _percentages(amounts_ppb: dict[str, int]) -> dict[str, Decimal]:

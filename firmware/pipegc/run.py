@@ -13,6 +13,7 @@ from pipegc.jsontext import record
 from pipegc.methods.method import Method
 from pipegc.methods.sampling import BLANK, Stream
 from pipegc.metrology.recipe import AREA_STEP, NEVER, Reading
+from pipegc.spectrum.scan import Scan
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -30,6 +31,7 @@ class Run:
         self.time_s = 0  # the same, in UTC
         self.flags = Flags(method.invalidating)
         self.tables: dict[str, PeakTable] = record()  # by detector
+        self.spectrum = Scan()
         self.baselines: dict[str, Blank] = {}  # of a blank run
         self.pressures_pa: dict[str, int] = record()  # just before the sample was shut off
         self.carrier_range_pa: tuple[int, int] | None = None

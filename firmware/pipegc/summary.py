@@ -10,7 +10,7 @@ from pipegc.packing import Packer, Unpacker, to_mask
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pipegc.metrology.recipe import Key
-    from pipegc.result import Result
+    from pipegc.result import Findings
 
 # The order of these tuples is part of the stored format. Other components are spelled out.
 COMPONENTS = (
@@ -65,7 +65,7 @@ class Amounts:
         self.composition_ppb: dict[str, int] = {}
         self.digits: dict[str, int] = {}  # by the names in KEPT
 
-    def take(self, result: "Result") -> None:
+    def take(self, result: "Findings") -> None:
         self.composition_ppb = result.composition.normalized_ppb
         self.digits = {TOTAL: result.composition.total_ppb}
         for key, places in zip(KEPT, _PLACES):
@@ -103,15 +103,15 @@ class Summary(Amounts):
         # The numbers of the records that were in force
         self.setup = self.calibration = self.audit_entry = 0
         self.pressures_pa: dict[str, int] = {}
-        self.sizes: list[int] = []  # each peak's area, and its height where that is used
+        self.sizes: list[int] = []  # each peak's area, and its height where used; or a spectrum
         # These two are not stored.
         self.injected_ms: int | None = None
         self.figures: dict[str, float] = {}
 
-    def take_run(self, result: "Result", recipe: Recipe, readings: "dict[Key, Reading]") -> None:
+    def take_run(self, result: "Findings", sizes: list[int]) -> None:
         self.take(result)
         self.valid, self.flag_bits = result.valid, to_mask(result.flags.names, NUMBERED)
-        self.sizes = sizes_of(recipe, readings)
+        self.sizes = sizes
 
     def readings(self, recipe: Recipe) -> "dict[Key, Reading]":
         readings, sizes = {}, list(self.sizes)

@@ -48,6 +48,27 @@ def _oversize_loop(rig: Rig) -> None:
     rig.plant.overload = 5.0
 
 
+def _rga_lost_byte(rig: Rig) -> None:
+    if rig.rga:
+        rig.rga.bytes_to_lose = 1
+
+
+def _rga_dead(rig: Rig) -> None:
+    if rig.rga:
+        rig.rga.lose_power()
+        rig.rga.powered = False
+
+
+def _vacuum_lost(rig: Rig) -> None:
+    if rig.plant.inlet:
+        rig.plant.inlet.air_torr = 5e-5
+
+
+def _admit_stuck_open(rig: Rig) -> None:
+    if rig.plant.inlet:
+        rig.plant.inlet.admit_sticks = True
+
+
 FAULTS = {
     "oversize-loop": _oversize_loop,
     "carrier-low": _carrier_low,
@@ -60,7 +81,13 @@ FAULTS = {
     "rtd-open": _rtd_open,
     "rtd-short": _rtd_short,
     "adc-dead": _adc_dead,
+    "rga-lost-byte": _rga_lost_byte,
+    "rga-dead": _rga_dead,
+    "vacuum-lost": _vacuum_lost,
+    "admit-stuck-open": _admit_stuck_open,
 }
+OF_A_SPECTROMETER = ["rga-lost-byte", "rga-dead", "vacuum-lost", "admit-stuck-open"]
+OF_A_CHROMATOGRAPH = ["oversize-loop", "carrier-low", "carrier-lost", "adc-dead"]
 
 # These begin while their run's sample purges; the others as it is shut off.
 BEFORE_INJECTION = ["sample-blocked"]

@@ -1,5 +1,6 @@
 """The board's flash as real LittleFS, set up as on rp2, over a chip that counts its erases."""
 
+import errno
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -89,68 +90,71 @@ class LittleFlash(Flash):
                 file.write(data)
         return flash
 
+    @contextmanager
+    def working(self) -> Iterator[None]:
+        """Once the power has gone, the library's state is that of a processor that has stopped."""
+        if self.mcu and self.mcu.dead:
+            raise OSError(errno.EIO)
+        try:
+            yield
+        except LittleFSError as error:
+            raise OSError(-error.code) from None
+
     def open(self, name: str, mode: str) -> "_File":
-        with _as_os_error():
-            return _File(self._files.fs, lfs.file_open(self._files.fs, name, mode))
+        with self.working():
+            return _File(self, self._files.fs, lfs.file_open(self._files.fs, name, mode))
 
     def listdir(self, name: str) -> list[str]:
-        with _as_os_error():
+        with self.working():
             return self._files.listdir(name)
 
     def stat(self, name: str) -> tuple[int, ...]:
-        with _as_os_error():
+        with self.working():
             found = self._files.stat(name)
         return stat_of(found.type == found.TYPE_DIR, found.size)
 
     def mkdir(self, name: str) -> None:
-        with _as_os_error():
+        with self.working():
             lfs.mkdir(self._files.fs, name)
 
     def remove(self, name: str) -> None:
-        with _as_os_error():
+        with self.working():
             lfs.remove(self._files.fs, name)
 
     def rename(self, old: str, new: str) -> None:
-        with _as_os_error():
+        with self.working():
             lfs.rename(self._files.fs, old, new)
 
     def used_blocks(self) -> int:
-        with _as_os_error():
+        with self.working():
             return self._files.used_block_count
 
 
 class _File:
     """Unbuffered, as MicroPython's are."""
 
-    def __init__(self, files: Any, handle: Any) -> None:
+    def __init__(self, flash: LittleFlash, files: Any, handle: Any) -> None:
+        self._flash = flash
         self._handles = (files, handle)
 
     def __enter__(self) -> "_File":
         return self
 
     def __exit__(self, *_error: object) -> None:
-        with _as_os_error():
+        with self._flash.working():
             lfs.file_close(*self._handles)
 
     def read(self, count: int = 1 << 22) -> bytes:
-        with _as_os_error():
+        with self._flash.working():
             return lfs.file_read(*self._handles, min(count, lfs.file_size(*self._handles)))
 
     def write(self, data: bytes) -> int:
-        with _as_os_error():
+        with self._flash.working():
             return lfs.file_write(*self._handles, bytes(data))
 
     def seek(self, offset: int, whence: int = 0) -> int:
-        with _as_os_error():
+        with self._flash.working():
             return lfs.file_seek(*self._handles, offset, whence)
 
     def tell(self) -> int:
         return lfs.file_tell(*self._handles)
-
-
-@contextmanager
-def _as_os_error() -> Iterator[None]:
-    try:
-        yield
-    except LittleFSError as error:
-        raise OSError(-error.code) from None

@@ -103,7 +103,9 @@ def machine_members(mcu: Mcu) -> dict[str, object]:  # noqa: C901 - small classe
             return mcu.i2c[(self._bus, address)]
 
     class UART:
-        def __init__(self, bus: int, tx: Pin, rx: Pin) -> None:
+        CTS, RTS = 1, 2
+
+        def __init__(self, bus: int, tx: Pin, rx: Pin, **_handshake_pins: Pin) -> None:
             self._line = mcu.uarts[bus]
 
         def any(self) -> int:
@@ -124,6 +126,7 @@ def machine_members(mcu: Mcu) -> dict[str, object]:  # noqa: C901 - small classe
             self._line.character_us = (
                 1_000_000 * (1 + bits + (parity is not None) + stop) // baudrate
             )
+            self._line.handshakes = buffers.get("flow") == UART.CTS | UART.RTS
             self._line.buffer_bytes = (buffers.get("txbuf", 256), buffers.get("rxbuf", 256))
 
     class Timer:

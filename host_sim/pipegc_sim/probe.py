@@ -31,12 +31,17 @@ class Probe:
             self._start_faults(self._seen + 1, BEFORE_INJECTION)
 
     @property
+    def troubles(self) -> list[list[str]]:
+        """The alarms, but for those that a long first calibration or a long method gives anyway."""
+        usual = ("result-stale", "no-component-code")
+        return [alarm for alarm in self.news["alarms"] if alarm[0] not in usual]
+
+    @property
     def stalled(self) -> str | None:
         """Why no more results will come, once that is plain."""
         if self._rig.timeline.now_s - max(self.runs_s[-1:], default=0) < _PATIENCE_S:
             return None
-        alarms = [alarm for alarm in self.news["alarms"] if alarm[0] != "result-stale"]
-        return "; ".join("{}, {}: {}".format(*alarm) for alarm in alarms) or (
+        return "; ".join("{}, {}: {}".format(*alarm) for alarm in self.troubles) or (
             f"it is still {self.news['state']}"
         )
 

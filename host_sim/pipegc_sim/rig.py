@@ -7,6 +7,7 @@ from pipegc_sim.chips import ds3231
 from pipegc_sim.chips.ad5420 import Ad5420
 from pipegc_sim.chips.ads1220 import Ads1220
 from pipegc_sim.chips.max31865 import Max31865
+from pipegc_sim.chips.rga import Rga
 from pipegc_sim.chips.tpic6b595 import Tpic6b595Chain
 from pipegc_sim.mcu import Mcu
 from pipegc_sim.network import Network
@@ -37,7 +38,12 @@ class Rig:
 
         adcs = {name: self._fit_adc(name) for name in arrangement.trains}
         rtds = {name: self._fit_rtd(name) for name in arrangement.zones}
-        self.adc, self.rtd = adcs["tcd"], rtds["oven"]  # those that faults befall
+        self.rtd = rtds["oven"]  # this and `adc` are those that faults befall
+        if adcs:
+            self.adc = adcs["tcd"]
+        self.rga: Rga | None = None
+        if "spectrometer" in board:
+            self._fit_spectrometer(board["spectrometer"])
         solenoids = board["solenoids"]
         self._outputs = sorted(solenoids["outputs"].items())
         self.chain = Tpic6b595Chain(
@@ -53,7 +59,7 @@ class Rig:
         self.timeline.every(int(plant.step_s * 1e6), lambda: plant.step(self.drives))
         self._fit_station_side()
         self._adcs, self._rtds = list(adcs.values()), list(rtds.values())
-        selects = [part["cs"] for part in board["detectors"].values()]
+        selects = [part["cs"] for part in board.get("detectors", {}).values()]
         selects += [zone["rtd"]["cs"] for zone in board["zones"].values()]
         mcu.pulled_up = [*selects, solenoids["enable"], board.get("clock", {}).get("scl")]
         mcu.on_reset += [self.network.lose_board, self.usb.unplug]
@@ -72,6 +78,8 @@ class Rig:
         for rtd in self._rtds:
             rtd.lose_power()
         self.current_output.lose_power()
+        if self.rga:
+            self.rga.lose_power()
         self.timeline.after(int(1e6 * seconds), restore)
 
     def _fit_station_side(self) -> None:
@@ -117,6 +125,12 @@ class Rig:
         )
         self.mcu.buses[board["detector_bus"]["spi"]].append(adc)
         return adc
+
+    def _fit_spectrometer(self, fitted: dict[str, Any]) -> None:
+        inlet = self.plant.fit_inlet(self.scenario.seed)
+        self.rga = Rga(self.timeline, inlet, Random(self.scenario.seed, "rga"))
+        self.mcu.uarts[fitted["uart"]] = self.rga
+        self._fit_transmitter(fitted["reservoir_gauge"], "pa", inlet.gauge_pa)
 
     def _fit_rtd(self, zone: str) -> Max31865:
         board, oven = self.scenario.board, self.plant.ovens[zone]

@@ -14,6 +14,7 @@ class Line:
         self._mcu = mcu
         self._timeline = mcu.timeline
         self.echoes = True
+        self.handshakes = False  # of no account here
         self.character_us = 87
         self.buffer_bytes = (256, 256)  # the UART's, to send and to receive
         self.to_master = b""

@@ -70,3 +70,19 @@ def test_wires_that_are_not_where_the_board_file_says(power_up, method, edits, p
         edited(document, place, pin)
     path.write_text(json.dumps(document))
     assert clue in faults_of(findings(bench))[part]
+
+
+@pytest.mark.parametrize("method", ["gpa2261", "iso6974"])
+def test_a_shorted_switch_is_named_before_it_overheats(power_up, method):
+    bench, seen_c = power_up(method=method), []
+    FAULTS["heater-stuck-on"](bench.rig)
+    bench.rig.timeline.every(1_000_000, lambda: seen_c.append(bench.plant.oven.sensor_c))
+    found = faults_of(findings(bench))
+    assert [part for part in found if "heater" in part] == ["oven heater"]
+    assert "shorted" in found["oven heater"]
+    assert max(seen_c) < 60
+
+
+def test_a_spectrometer_is_asked_who_it_is(power_up):
+    found = findings(power_up(method="d2650"), heat=False)
+    assert (faults_of(found), found["spectrometer"][1][:9]) == ({}, "SRSRGA100")

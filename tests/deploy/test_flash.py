@@ -68,7 +68,8 @@ def test_an_update_keeps_the_settings_the_calibration_and_the_records(
     after = board.files()
     for name in ("method.json", "certificate.json", "records/analyses-00000001"):
         assert after[name] == before[name]
-    assert [name for name in after if name.startswith("firmware")] == ["firmware.bin"]
+    assert [name for name in after if "firmware" in name] == ["firmware.bin", "firmware.old"]
+    assert [name for name in before if "firmware" in name] == ["firmware.bin"]
     assert (entries[-1]["what"], entries[-1]["old"]) == ("firmware", in_service[1]["firmware"])
 
 
@@ -116,12 +117,24 @@ def test_an_update_that_fails_is_given_up(
 ):
     changed(module, old, new)
     with usb_board(in_service[0]) as port:
-        outcome = pipegc(*FLASH, port)
+        outcome = pipegc(*FLASH, port, "--method", "gpa2261-single-column")
     (status,) = outcome.objects
+    assert status["method"] == "gpa2261"
     assert (outcome.status, status["firmware"]) == (1, in_service[1]["firmware"])
     assert status["self_test"] == "passed"
     assert status["restart"].startswith("an update was given up")
     assert cause in status["restart"]
+
+
+def test_an_update_that_cannot_run_a_cycle_is_given_up(in_service, usb_board, pipegc, changed):
+    changed("pipegc/control/sequencer.py", "self._read_pressures(run)", "self._read_presures(run)")
+    board = usb_board(in_service[0], start_s=1_767_230_000)
+    with board as port:
+        (status,) = pipegc(*FLASH, port, "--method", "gpa2261-single-column").objects
+    assert (status["installed"], status["method"]) == (True, "gpa2261-single-column")
+    board.simulation.run(3000, lambda: board.rig.mcu.resets > 2 and not board.rig.relay_closed)
+    board.simulation.run(330)
+    assert status_after_a_power_cut(board)["firmware"] == in_service[1]["firmware"]
 
 
 def test_a_damaged_firmware_does_not_run(in_service, usb_board):
@@ -185,9 +198,15 @@ def test_a_backup_moves_an_analyzer_to_another_board(
     with old as port:
         assert pipegc("backup", "saved.zip", "--port", port).status == 0
         assert pipegc("backup", "saved.zip", "--port", port).refused("exists already")
+    with new.flash.open("main.py", "wb") as file:
+        file.write(b"print('blink')")
     with new as port:
         assert pipegc(*FLASH, port).status == 0
-        assert pipegc("restore", "saved.zip", "--port", port).out == "Restored.\n"
+        assert pipegc("restore", "saved.zip", "--port", port).out.endswith("Restored.\n")
+    assert new.files()["main.py.bak"] == b"print('blink')"
+    assert len(list(tmp_path.glob("pipegc-before-restore-*.zip"))) == 1
+    with usb_board(in_service[0], sealed=True) as port:
+        assert pipegc("restore", "saved.zip", "--replace-records", "--port", port).refused("sealed")
     status = status_after_a_power_cut(new)
     assert (status["calibration"].digits, status["alarms"]) == (1, [])
     with new as port:

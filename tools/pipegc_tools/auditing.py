@@ -11,6 +11,8 @@ from pipegc.packing import from_mask
 from pipegc.result import Result
 from pipegc.run import Run
 from pipegc.slices import at_once
+from pipegc.spectrum.scan import Scan
+from pipegc.spectrum_result import SpectrumResult
 from pipegc.storage import records
 from pipegc.storage.audit import AuditLog, Entry
 from pipegc.storage.averages import Average
@@ -21,6 +23,7 @@ from pipegc_tools.archive import MALFORMED, Archive
 from pipegc_tools.output import progress
 
 _BOARD_PATIENCE_S = 900
+_FIT_PPB, _FIT_SHARE = 50_000, 1e-4  # 0.005 mol %, and 0.01 % of a property
 
 
 @dataclass
@@ -114,17 +117,23 @@ def _check_analysis(
             return f"rests on calibration {stored.calibration}, which another method made"
         calibration = kept
     flags = Flags(method.invalidating)
-    readings, again = stored.readings(method.recipe), Amounts()
-    again.take(Result(method.recipe, method.contract, readings, calibration.responses, flags))
+    again, plan = Amounts(), method.spectrometry
+    if plan:
+        result = SpectrumResult(plan.procedure, method.contract, flags)
+        list(result.of_scan(calibration.patterns, Scan.of_sizes(stored.sizes)))
+        again.take(result)
+    else:
+        readings = stored.readings(method.recipe)
+        again.take(Result(method.recipe, method.contract, readings, calibration.responses, flags))
     found.recomputed += 1
-    differing = _differences(stored, again)
+    differing = _differences(stored, again, fitted=bool(plan))
     if differing:
-        return f"does not follow from its areas: {', '.join(differing)}"
+        return f"does not follow from its {'spectrum' if plan else 'areas'}: {', '.join(differing)}"
     names = from_mask(stored.flag_bits, NUMBERED)
     sound = not any(name in method.invalidating for name in names)
     if stored.valid != sound or any(name not in names for name in flags.names):
         return "has other flags, or another verdict, than its figures call for"
-    if {kept.detector for kept in traces} == set(method.detectors):
+    if traces and {kept.detector for kept in traces} == set(method.detectors):
         found.from_traces += 1
         if sizes_of(method.recipe, integrated(method, traces).readings) != stored.sizes:
             return "has areas that do not follow from its trace"
@@ -141,8 +150,19 @@ def integrated(method: Method, traces: list[KeptTrace]) -> Run:
     return run
 
 
-def _differences(stored: Amounts, again: Amounts) -> list[str]:
-    """An uncertainty is a float, and rests on the noise of the trace, so it is not compared."""
+def _differences(stored: Amounts, again: Amounts, fitted: bool) -> list[str]:
+    """An uncertainty is a float, and rests on the noise of the trace, so it is not compared.
+
+    A spectrum is fitted in floats too, which are shorter on the board than here.
+    """
     first, second = [one.composition_ppb | one.digits for one in (stored, again)]
-    keys = [key for key in first | second if not key.startswith("u_")]
-    return [key for key in keys if first.get(key) != second.get(key)]
+    differing = []
+    for key in [key for key in first | second if not key.startswith("u_")]:
+        allowed = _FIT_PPB if key not in stored.digits else int(_FIT_SHARE * first[key])
+        if (
+            key not in first
+            or key not in second
+            or abs(first[key] - second[key]) > fitted * allowed
+        ):
+            differing.append(key)
+    return differing

@@ -13,6 +13,7 @@ from pipegc_tools.commands import (
     integrate,
     laboratory,
     modbus,
+    ms,
     props,
     records,
     sim,
@@ -29,6 +30,7 @@ app.command()(demo.demo)
 app.command()(sim.sim)
 app.command()(integrate.integrate)
 app.command()(calc.calc)
+app.command()(ms.ms)
 app.command()(props.props)
 for step in (deploy.flash, deploy.bringup, deploy.backup, deploy.restore, deploy.pins):
     app.command(rich_help_panel="Installing")(step)

@@ -10,7 +10,7 @@ from pipegc.errors import InputError
 from pipegc_tools.files.traces import Floats
 from pipegc_tools.output import Report
 
-_INK, _FILL, _BASELINE, _VALVE = "#1f3b57", "#9cc3e6", "#c0392b", "#8a8a8a"
+INK, FILL, RED, _VALVE = "#1f3b57", "#9cc3e6", "#c0392b", "#8a8a8a"
 
 
 def save_chromatogram(
@@ -28,7 +28,7 @@ def save_chromatogram(
     heights_mv = sorted(_number(peak["height"]) / 1000 for peak in peaks)
     reach_mv = 1.35 * (heights_mv[-2] if len(heights_mv) > 1 else 1.0)
     for axes in (whole, detail):
-        axes.plot(times_s, signal_uv / 1000, color=_INK, linewidth=0.8)
+        axes.plot(times_s, signal_uv / 1000, color=INK, linewidth=0.8)
         axes.set_ylabel("Detector, mV")
         axes.spines[["top", "right"]].set_visible(False)
         for peak in peaks:
@@ -61,6 +61,12 @@ def save_chromatogram(
             fontsize=8,
             color=_VALVE,
         )
+    save_figure(figure, path)
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    if path.suffix.lower() not in (".png", ".svg"):
+        raise InputError(f"{path}: the name of a picture must end in .png or .svg")
     try:
         figure.savefig(path, dpi=110)
     except OSError as error:
@@ -74,14 +80,14 @@ def _shade(axes: Axes, trace: tuple[Floats, Floats], peak: Report) -> None:
     knots_s = [start_s, (start_s + end_s) / 2, end_s]
     baseline_mv = np.interp(times_s[inside], knots_s, [_number(v) / 1000 for v in peak["baseline"]])
     axes.fill_between(
-        times_s[inside], baseline_mv, signal_uv[inside] / 1000, color=_FILL, linewidth=0
+        times_s[inside], baseline_mv, signal_uv[inside] / 1000, color=FILL, linewidth=0
     )
-    axes.plot(times_s[inside], baseline_mv, color=_BASELINE, linewidth=0.8)
+    axes.plot(times_s[inside], baseline_mv, color=RED, linewidth=0.8)
     axes.vlines(
         times_s[inside][:1],
         baseline_mv[:1],
         signal_uv[inside][:1] / 1000,
-        color=_BASELINE,
+        color=RED,
         linewidth=0.8,
     )
 

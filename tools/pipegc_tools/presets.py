@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from pipegc_sim.plant.gases import PIPELINE, STANDARD, blend
+from pipegc_sim.plant.gases import PIPELINE, REFINERY, STANDARD, blend
 
 Amounts = dict[str, float]  # mol %
 
@@ -41,6 +41,7 @@ _ISO_STANDARD = {
 }
 
 PRESETS = {
+    "d2650": Preset("spectrometer", "weact_rga", REFINERY, []),
     "gpa2261": Preset("c6-plus"),
     "gpa2261-multilevel": Preset("c6-plus", cylinders=[STANDARD, _LEAN, _RICH]),
     "gpa2261-single-column": Preset("single-column"),
@@ -73,3 +74,4 @@ PRESETS = {
         ],
     ),
 }
+CHROMATOGRAPHS = [name for name, preset in PRESETS.items() if preset.arrangement != "spectrometer"]

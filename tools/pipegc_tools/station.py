@@ -16,15 +16,18 @@ from pipegc.errors import InputError
 from pipegc.hardware.wiring import Wiring
 from pipegc.methods.method import Method
 from pipegc.methods.sampling import BLANK
+from pipegc.methods.spectrometer import Spectrometry
 from pipegc.metrology.components import HEXANES_PLUS
 from pipegc.metrology.composition import normalize
-from pipegc.metrology.gas import PERCENT_PPB, Gas, parse_certificate, percent
+from pipegc.metrology.gas import PERCENT_PPB, WHOLE_PPB, Gas, parse_certificate, percent
 from pipegc.properties.groups import SPLITS, expand
 from pipegc.properties.iso6976_table import Component
 from pipegc.site.options import EMPTY, Site
 from pipegc.storage import settings
 from pipegc_sim import layout
+from pipegc_sim.faults import OF_A_CHROMATOGRAPH, OF_A_SPECTROMETER
 from pipegc_sim.plant.arrangements import ARRANGEMENTS
+from pipegc_sim.plant.fragments import FRAGMENTS
 from pipegc_sim.plant.species import HEAVIES, SPECIES, UNSEEN
 from pipegc_sim.scenario import NEW_YEAR_2026_S, Scenario
 from pipegc_tools.archive import last_time_s
@@ -35,6 +38,7 @@ from pipegc_tools.output import Report
 from pipegc_tools.presets import PRESETS, Amounts, Preset
 
 Parsed = TypeVar("Parsed")
+_COMPOSITES = ("2-butene", "butenes", "pentenes", "hexanes")
 _OFF_S = 600  # from the last record in a flash that is used again, to the next power-up
 
 
@@ -78,6 +82,9 @@ class Station:
             if name in HEAVIES and name not in reported:
                 narrow = "hexanes" if Component(name).atoms[:2] == [6, 14] else "heptanes plus"
                 name = next((group for group in (narrow, HEXANES_PLUS) if group in reported), name)
+            if self.method.spectrometry and name not in reported:
+                holders = (one for one in _COMPOSITES if name in dict(SPLITS[one]))
+                name = next((one for one in holders if one in reported), name)
             truth[name] = truth.get(name, 0) + ppb
         report["truth"] = {name: percent(ppb) for name, ppb in truth.items()}
         return report
@@ -133,6 +140,11 @@ def set_up(choices: Choices) -> Iterator[Station]:
         if len(choices.gases) > len(method.streams):
             counts = f"{len(choices.gases)} gases for {len(method.streams)} streams"
             raise InputError(f"--gas: {counts} in the method")
+        for gas in choices.gases:
+            _check_species(gas, method)
+        for fault, _ in choices.faults:
+            if fault in (OF_A_CHROMATOGRAPH if method.spectrometry else OF_A_SPECTROMETER):
+                raise InputError(f"--fault {fault}: it is of another kind of detector")
         now_s = int(time.time()) if choices.served else NEW_YEAR_2026_S
         scenario = Scenario(
             json.loads(flash.texts[settings.BOARD].removeprefix("\ufeff")),
@@ -141,7 +153,7 @@ def set_up(choices: Choices) -> Iterator[Station]:
             start_s=max(now_s, last_time_s(flash.folder) + _OFF_S),
             sealed=choices.sealed,
             ambient_c=choices.ambient_c,
-            streams=choices.gases + [preset.stream] * (4 - len(choices.gases)),
+            streams=choices.gases + [_stream_of(preset)] * (4 - len(choices.gases)),
             cylinders=_cylinders(choices, preset, method, flash),
             faults=choices.faults,
         )
@@ -223,6 +235,8 @@ def _arrangement(name: str, wiring: Wiring, method: Method) -> str:
 def _cylinders(
     choices: Choices, preset: Preset, method: Method, flash: _Flash
 ) -> dict[str, Amounts]:
+    if method.spectrometry:
+        return _pure_gases(method, method.spectrometry)
     if not method.schedule:
         return {}
     usual = [gas_of(amounts) for amounts in preset.cylinders]
@@ -243,16 +257,37 @@ def _cylinders(
                 for n, x in held.items()
             }
         with blame(valve):
-            cylinders[valve] = _amounts(held)
+            cylinders[valve] = _check_species(_amounts(held), method)
     return cylinders
 
 
+def _pure_gases(method: Method, plan: Spectrometry) -> dict[str, Amounts]:
+    cylinders = {}
+    for name, stream in plan.cylinders.items():
+        others = {gas: round(x * WHOLE_PPB) for gas, x in plan.impurities.get(name, {}).items()}
+        held = _amounts({name: WHOLE_PPB - sum(others.values())} | others)
+        cylinders[stream.valve] = _check_species(held, method)
+    return cylinders
+
+
+def _stream_of(preset: Preset) -> Amounts:
+    has_composites = any(name in _COMPOSITES for name in preset.stream)
+    return _amounts(gas_of(preset.stream).amounts_ppb) if has_composites else preset.stream
+
+
 def _amounts(amounts_ppb: dict[str, int]) -> Amounts:
-    pure = expand(normalize(amounts_ppb), SPLITS)
-    for name in pure:
-        if name not in SPECIES and name not in UNSEEN:
+    return {name: ppb / PERCENT_PPB for name, ppb in expand(normalize(amounts_ppb), SPLITS).items()}
+
+
+def _check_species(gas: Amounts, method: Method) -> Amounts:
+    for name in gas:
+        if name in SPLITS:
+            continue
+        if method.spectrometry and name not in FRAGMENTS:
+            raise InputError(f"the simulated spectrometer has no pattern for {name}")
+        if not method.spectrometry and name not in SPECIES and name not in UNSEEN:
             raise InputError(f"the simulated columns have no retention data for {name}")
-    return {name: ppb / PERCENT_PPB for name, ppb in pure.items()}
+    return gas
 
 
 def _method(choices: Choices, name: str | None) -> File:

@@ -26,6 +26,8 @@ def result_lines(report: "Report") -> list[str]:
     lines = [f"Result: {verdict}"]
     if "run" in report:
         lines = [f"Run {report['run']}, {report['stream_name']}: {verdict}"]
+    if "calculation" in report:
+        lines.append(f"  ASTM D2650 by {report['calculation']}; {report['basis']}")
     lines += flag_lines(report)
     for name, check in report.get("linearity", {}).items():
         if check["corrected"] and not check["linear"]:
@@ -37,12 +39,19 @@ def result_lines(report: "Report") -> list[str]:
 
 def composition_lines(report: "Report") -> list[str]:
     row, raws = "{:<26}{:>10}{:>10}{:>10}", report.get("unnormalized", {})
+    places = 2 if "calculation" in report else 4
     lines = [row.format("Component", "mol %", "+- 95 %", "raw" if raws else "").rstrip()]
     for name, amount in report["composition"].items():
-        shown = _reported(report["reported"][name]) if "reported" in report else amount.text(4)
-        doubt = _twice(report["uncertainty"][name], 4) if name in report["uncertainty"] else ""
-        lines.append(row.format(name, shown, doubt, raws[name].text(4) if raws else "").rstrip())
-    total = report["unnormalized_total"].text(4)
+        shown = amount.text(4)
+        if "calculation" in report:
+            shown = report["reported"][name].text(1) if amount.digits else "<0.1"
+        elif "reported" in report:
+            shown = _reported(report["reported"][name])
+        doubt = _twice(report["uncertainty"][name], places) if name in report["uncertainty"] else ""
+        lines.append(
+            row.format(name, shown, doubt, raws[name].text(places) if raws else "").rstrip()
+        )
+    total = report["unnormalized_total"].text(places)
     return lines + [
         row.format("Raw total", "" if raws else total, "", total if raws else "").rstrip()
     ]

@@ -6,6 +6,7 @@ from pipegc.control.channel import Channel
 from pipegc.control.clock import Clock
 from pipegc.control.guard import Guard
 from pipegc.control.oven import Oven
+from pipegc.control.selector import Selector
 from pipegc.control.sequencer import Sequencer
 from pipegc.control.supervisor import QUICK_MS, SLOW_MS
 from pipegc.hardware.board import Board
@@ -32,7 +33,7 @@ class Instrument:
         self.channels: dict[str, Channel] = {}
         self.ovens: dict[str, Oven] = {}
         self.guards: dict[str, Guard] = {}
-        self._sequencer: Sequencer | None = None
+        self._sequencer: Selector | None = None
 
     def build(self, method: Method) -> None:
         board, alarms = self.board, self.analyzer.alarms
@@ -49,7 +50,12 @@ class Instrument:
                 board.heaters[name],
                 alarms,
             )
-        self._sequencer = Sequencer(method, self)
+        if method.spectrometry and board.spectrometer:
+            from pipegc.control.inlet import Inlet
+
+            self._sequencer = Inlet(method, self, method.spectrometry, board.spectrometer)
+        else:
+            self._sequencer = Sequencer(method, self)
 
     def jobs(
         self, keeper: "Keeper", between_runs: "Callable[[], Awaitable[bool]]"

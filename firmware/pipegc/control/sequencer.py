@@ -7,6 +7,7 @@ from pipegc import overlays
 from pipegc.chromatogram.blank import Blank
 from pipegc.chromatogram.identify import Identifier
 from pipegc.chromatogram.peak import PeakTable
+from pipegc.control.selector import Selector
 from pipegc.control.turns import finish
 from pipegc.fixed import Decimal
 from pipegc.health import flags as flag
@@ -29,28 +30,18 @@ _LATE_MS = 150  # a valve later than this has moved the cut
 _CATCH_UP_MS = 3000  # a cycle that starts no later than this does not move the next
 
 
-class Sequencer:
+class Sequencer(Selector):
     def __init__(self, method: Method, instrument: "Instrument") -> None:
-        self._method = method
-        self._analyzer = instrument.analyzer
-        self._board = instrument.board
+        super().__init__(method, instrument, method.sampling.purge_ms)
         self._channels = instrument.channels
-        self._ovens = instrument.ovens
-        self._clock = instrument.clock
-        self._calendar = instrument.calendar
         self._identifiers = {
             name: Identifier(part.windows, part.max_drift_per_mille)
             for name, part in method.detectors.items()
         }
-        self._beat: Callable[[], None] = lambda: None
-        self._flowing: Stream | None = None
-        self._purged_ms = 0  # when the flowing stream will have purged the loop
-        self._starved: tuple[int, int] | None = None  # when its pressure was last low, and how low
 
     async def run(
         self, pulse: "Pulse", keeper: "Keeper", between_runs: "Callable[[], Awaitable[bool]]"
     ) -> None:
-        """`between_runs` is called when a flash write would harm nothing. False holds the cycle."""
         self._flowing, self._beat = None, pulse.beat
         # The columns may still hold the sample of a run that was cut short.
         shut_off_ms = self._clock.now_ms() + self._method.flush_ms
@@ -71,29 +62,6 @@ class Sequencer:
             await self._cycle(stream, inject_ms, keeper)
             shut_off_ms += self._method.cycle_ms - self._method.run_ms + stream.run_ms
 
-    def _choose_stream(self) -> Stream | None:
-        analyzer = self._analyzer
-        stream = analyzer.next_stream(self._method, self._clock.now_ms())
-        if not stream:
-            analyzer.state = "stopped"
-        elif not all([oven.ready for oven in self._ovens.values()]):
-            analyzer.state = "warming"
-            stream = None  # calibration gas is too dear to leave flowing
-        else:
-            analyzer.state = "purging"
-        self._select(stream)
-        return stream
-
-    def _select(self, stream: Stream | None) -> None:
-        if stream is self._flowing:
-            return
-        if self._flowing:
-            self._board.solenoids.set(self._flowing.valve, False)
-        if stream:
-            self._board.solenoids.set(stream.valve, True)
-            self._purged_ms = self._clock.now_ms() + self._method.sampling.purge_ms
-        self._flowing, self._starved = stream, None
-
     async def _cycle(self, stream: Stream, inject_ms: int, keeper: "Keeper") -> None:
         method, analyzer = self._method, self._analyzer
         run = analyzer.current = Run(method, stream, inject_ms)
@@ -106,10 +74,7 @@ class Sequencer:
             self._channels[name].prepare(method.detectors[name])
         overlays.release()  # and it collects now, not at a valve event
         await self._clock.sleep_until(inject_ms)
-        run.injected_ms = self._clock.now_ms()
-        run.time_s = self._calendar.at(run.injected_ms)
-        if not self._calendar.is_set:
-            run.flags.add(flag.CLOCK_UNSET, "its time counts from the restart")
+        self._stamp(run)
 
         await self._elute(run)
         await finish(overlays.load(overlays.INTEGRATOR))
@@ -200,20 +165,14 @@ class Sequencer:
 
     def _check_conditions(self, run: Run) -> None:
         self._check_flow()
-        raised = run.flags.names
-        for name, oven in self._ovens.items():
-            if not oven.in_limits and flag.OVEN_OUT_OF_LIMITS not in raised:
-                found = (
-                    "unreadable" if oven.temperature_c is None else f"at {oven.temperature_c:.2f} C"
-                )
-                run.flags.add(flag.OVEN_OUT_OF_LIMITS, f"{name} was {found}")
+        self._check_ovens(run)
         if "carrier" not in self._board.pressures:
             return
         carrier_pa, limits_pa = self._board.pressures["carrier"].read(), self._method.carrier_pa
         low_pa, high_pa = run.carrier_range_pa or (carrier_pa, carrier_pa)
         run.carrier_range_pa = (min(low_pa, carrier_pa), max(high_pa, carrier_pa))
         outside = limits_pa and not limits_pa[0] <= carrier_pa <= limits_pa[1]
-        if limits_pa and outside and flag.CARRIER_OUT_OF_LIMITS not in raised:
+        if limits_pa and outside and flag.CARRIER_OUT_OF_LIMITS not in run.flags.names:
             found, low, high = [Decimal(pa, 3).text(1) for pa in (carrier_pa,) + limits_pa]
             run.flags.add(flag.CARRIER_OUT_OF_LIMITS, f"{found} kPa is outside {low} to {high}")
 

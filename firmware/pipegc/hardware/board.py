@@ -13,7 +13,18 @@ from pipegc.hardware.relay import AlarmRelay
 from pipegc.hardware.rs485 import Rs485
 from pipegc.hardware.solenoids import Solenoids
 from pipegc.hardware.transmitter import Transmitter
-from pipegc.hardware.wiring import Bus, ClockWiring, Rs485Wiring, TransmitterWiring, Wiring
+from pipegc.hardware.wiring import (
+    Bus,
+    ClockWiring,
+    Rs485Wiring,
+    SpectrometerWiring,
+    TransmitterWiring,
+    Wiring,
+)
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pipegc.hardware.rga import Rga
 
 _SPI_HZ = 1_000_000
 _HEATER_PWM_HZ = 10  # the slowest that the chip makes, to spare the solid-state relay
@@ -36,19 +47,10 @@ def _seal_pin(wiring: Wiring) -> Pin | None:
 class Board:
     def __init__(self, wiring: Wiring) -> None:
         self.wiring = wiring
-        detector_bus = _spi(wiring.detector_bus, polarity=0)
         # Mode 3 suits both the MAX31865 and the shift registers, which clock on the rising edge.
         shared_bus = _spi(wiring.shared_bus, polarity=1)
 
-        self.converters = {
-            name: Ads1220(
-                detector_bus,
-                _output(part.cs, 1),
-                Pin(part.drdy, Pin.IN, Pin.PULL_UP),
-                wiring.mains_hz,
-            )
-            for name, part in wiring.detectors.items()
-        }
+        self.converters = _converters(wiring.detector_bus, wiring) if wiring.detector_bus else {}
         self.thermometers = {
             name: Max31865(shared_bus, _output(zone.rtd_cs, 1), zone, wiring.mains_hz)
             for name, zone in wiring.zones.items()
@@ -77,6 +79,7 @@ class Board:
         self.rs485 = _rs485(wiring.rs485) if wiring.rs485 else None
         self.analog = None if latch is None else Ad5420(shared_bus, _output(latch, 0))
         self.relay = None if wiring.relay is None else AlarmRelay(_output(wiring.relay, 0))
+        self.spectrometer = _spectrometer(wiring.spectrometer) if wiring.spectrometer else None
         self._seal = _seal_pin(wiring)
         self._leased = tuple(self.heaters.values())
         self._timer = Timer(
@@ -99,12 +102,24 @@ class Board:
         self.solenoids.all_off()
         for converter in self.converters.values():
             converter.stop_streaming()
+        if self.spectrometer:
+            self.spectrometer[0].cut_filament()
 
     def _on_tick(self, _timer: object) -> None:
         for heater in self._leased:
             heater.tick()
         if self.relay:
             self.relay.tick()
+
+
+def _converters(bus: Bus, wiring: Wiring) -> dict[str, Ads1220]:
+    spi = _spi(bus, polarity=0)
+    return {
+        name: Ads1220(
+            spi, _output(part.cs, 1), Pin(part.drdy, Pin.IN, Pin.PULL_UP), wiring.mains_hz
+        )
+        for name, part in wiring.detectors.items()
+    }
 
 
 def _output(pin: int, level: int) -> Pin:
@@ -122,6 +137,16 @@ def _transmitter(part: TransmitterWiring) -> Transmitter:
 def _rs485(part: Rs485Wiring) -> Rs485:
     uart = UART(part.number, tx=Pin(part.tx), rx=Pin(part.rx, Pin.IN, Pin.PULL_UP))
     return Rs485(uart, None if part.direction is None else _output(part.direction, 0), Timer(-1))
+
+
+def _spectrometer(part: SpectrometerWiring) -> "tuple[Rga, Transmitter]":
+    from pipegc.hardware import rga
+
+    tx, rx, cts, rts = [Pin(pin) for pin in (part.tx, part.rx, part.cts, part.rts)]
+    uart = UART(part.number, tx=tx, rx=rx, cts=cts, rts=rts)
+    handshake = UART.RTS | UART.CTS
+    uart.init(rga.BAUD, 8, None, 1, flow=handshake, rxbuf=rga.BUFFER_BYTES, timeout=0)
+    return rga.Rga(uart), _transmitter(part.gauge)
 
 
 def _free_i2c(part: ClockWiring) -> I2C:

@@ -9,6 +9,7 @@ MODULES = {
     "weact_rp2350b": (tuple([p for p in range(1, 48) if p not in (23, 25)]), tuple(range(40, 48))),
 }
 _SPI_ROLES = {"miso": 0, "sck": 2, "mosi": 3}
+UART_ROLES = ("tx", "rx", "cts", "rts")
 
 
 class PinClaims:
@@ -45,7 +46,7 @@ class PinClaims:
         return self._among(section, role, f"SPI {bus}", able)
 
     def uart(self, section: Section, role: str, bus: int) -> int:
-        able = [p for p in self._usable if (p + 4 >> 3) & 1 == bus and p % 4 == (role == "rx")]
+        able = [p for p in self._usable if (p + 4 >> 3) & 1 == bus and UART_ROLES[p % 4] == role]
         return self._among(section, role, f"UART {bus}", able)
 
     def i2c(self, section: Section, role: str, bus: int) -> int:

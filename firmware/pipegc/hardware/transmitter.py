@@ -14,7 +14,7 @@ class Transmitter:
         self._span = full_scale - zero
 
     def read(self) -> int:
-        """In pascals, or in thousandths of a percent of the nominal supply."""
+        """In thousandths of the board file's unit: of a kPa, of a Pa, or of a percent."""
         total = 0
         for _ in range(_READINGS):
             total += self._adc.read_u16()

@@ -1,7 +1,7 @@
 """A board file: which chip is on which pin."""
 
 from pipegc.config import Section
-from pipegc.hardware.rp2 import MODULES, PinClaims
+from pipegc.hardware.rp2 import MODULES, UART_ROLES, PinClaims
 from pipegc.jsontext import record
 
 FORMAT = 1
@@ -63,6 +63,16 @@ class Rs485Wiring:
         self.direction = pins.digital(section, "direction") if section.has("direction") else None
 
 
+class SpectrometerWiring:
+    def __init__(self, section: Section, pins: PinClaims) -> None:
+        section.choice("chip", ("srs_rga",))
+        self.number = section.integer("uart", 0, 1)
+        self.tx, self.rx, self.cts, self.rts = [
+            pins.uart(section, role, self.number) for role in UART_ROLES
+        ]
+        self.gauge = TransmitterWiring(section.section("reservoir_gauge"), pins, "pa")
+
+
 class Wiring:
     def __init__(self, text: str) -> None:
         root = Section.parse(text, FORMAT)
@@ -71,15 +81,11 @@ class Wiring:
         self.module = root.choice("module", sorted(MODULES))
         pins = PinClaims(self.module)
 
-        self.detector_bus = Bus(root.section("detector_bus"), pins)
         self.shared_bus = Bus(root.section("shared_bus"), pins)
-        if self.detector_bus.number == self.shared_bus.number:
-            cause = "must differ from the detector bus, which is read from an interrupt"
-            raise root.error("shared_bus.spi", cause)
-
-        self.detectors: dict[str, DetectorWiring] = record(
-            *[(name, DetectorWiring(part, pins)) for name, part in root.named("detectors", 1, 4)]
-        )
+        self.detector_bus: Bus | None = None
+        self.detectors: dict[str, DetectorWiring] = record()
+        if root.has("detectors") or not root.has("spectrometer"):
+            self._read_detectors(root, pins)
         self.zones: dict[str, ZoneWiring] = record(
             *[(name, ZoneWiring(part, pins)) for name, part in root.named("zones", 1, 8)]
         )
@@ -88,7 +94,7 @@ class Wiring:
         solenoids.choice("chip", ("tpic6b595",))
         self.latch = pins.digital(solenoids, "latch")
         self.enable = pins.digital(solenoids, "enable")
-        self.registers = solenoids.integer("registers", 1, 3)
+        self.registers = solenoids.integer("registers", 1, 4)
         outputs = solenoids.section("outputs")
         self.valves: dict[str, int] = record()
         for name in outputs.names():
@@ -107,8 +113,21 @@ class Wiring:
         if root.has("supply"):
             self.supply = TransmitterWiring(root.section("supply"), pins, "percent")
         self._read_station_side(root, pins)
+        self.spectrometer = None
+        if root.has("spectrometer"):
+            self.spectrometer = SpectrometerWiring(root.section("spectrometer"), pins)
+            if self.rs485 and self.rs485.number == self.spectrometer.number:
+                raise root.error("spectrometer.uart", "must differ from that of rs485")
         self.pin_users = pins.users
         root.finish()
+
+    def _read_detectors(self, root: Section, pins: PinClaims) -> None:
+        self.detector_bus = Bus(root.section("detector_bus"), pins)
+        if self.detector_bus.number == self.shared_bus.number:
+            cause = "must differ from the detector bus, which is read from an interrupt"
+            raise root.error("shared_bus.spi", cause)
+        for name, part in root.named("detectors", 1, 4):
+            self.detectors[name] = DetectorWiring(part, pins)
 
     def _read_station_side(self, root: Section, pins: PinClaims) -> None:
         self.clock = ClockWiring(root.section("clock"), pins) if root.has("clock") else None

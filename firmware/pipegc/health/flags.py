@@ -46,9 +46,26 @@ NO_LINE_PROPERTIES = "no-line-properties"
 PARTIAL_PRESSURE = "partial-pressure"
 CLOCK_UNSET = "clock-unset"
 
+NO_SOLUTION = "no-solution"
+RESIDUAL = "residual"
+UNEXPECTED_GAS = "unexpected-gas"
+PRESSURE_BALANCE = "pressure-balance"
+SHORT_SCAN = "short-scan"
+UNSTABLE = "unstable-spectrometer"
+INDISTINCT = "indistinct-gases"
+SHARED_MASS = "shared-mass"
+COMPOSITE_LIMIT = "composite-limit"
+BELOW_FLOOR = "below-floor"
+INLET_PRESSURE = "inlet-pressure"
+WATER_PRESENT = "water-present"
+NO_CONSTANTS = "no-constants"
+
 # Without these there are no numbers at all, so no site may call them warnings.
-FATAL = (NO_CALIBRATION, NO_PEAKS, NO_PROPERTIES)
-INVALID = FATAL + (
+FATAL = (NO_CALIBRATION, NO_PEAKS, NO_PROPERTIES, NO_SOLUTION)
+_INVALID = (
+    NO_CALIBRATION,
+    NO_PEAKS,
+    NO_PROPERTIES,
     RAW_TOTAL,
     MISSING_MAIN_PEAK,
     CLIPPED_PEAK,
@@ -65,7 +82,7 @@ INVALID = FATAL + (
     INCONSISTENT,
     TOO_MUCH_AIR,
 )
-WARNINGS = (
+_WARNINGS = (
     MISSING_PEAK,
     UNKNOWN_PEAK,
     UPSET_ON_PEAK,
@@ -87,8 +104,19 @@ WARNINGS = (
     PARTIAL_PRESSURE,
     CLOCK_UNSET,
 )
+_SPECTRUM_INVALID = (NO_SOLUTION, RESIDUAL, UNEXPECTED_GAS, PRESSURE_BALANCE, SHORT_SCAN, UNSTABLE)
+_SPECTRUM_WARNINGS = (
+    INDISTINCT,
+    SHARED_MASS,
+    COMPOSITE_LIMIT,
+    BELOW_FLOOR,
+    INLET_PRESSURE,
+    WATER_PRESENT,
+    NO_CONSTANTS,
+)
+INVALID, WARNINGS = _INVALID + _SPECTRUM_INVALID, _WARNINGS + _SPECTRUM_WARNINGS
 # Each one's place is its bit in the archive and over Modbus, so it can never change.
-NUMBERED = INVALID + WARNINGS
+NUMBERED = _INVALID + _WARNINGS + _SPECTRUM_INVALID + _SPECTRUM_WARNINGS
 
 _MOST_DETAILS = 6
 

@@ -8,17 +8,18 @@ from pipegc.health import flags
 from pipegc.jsontext import record
 from pipegc.methods.detector import DetectorMethod
 from pipegc.methods.reporting import read_composition, read_contract
-from pipegc.methods.sampling import BLANK, Sampling, Schedule, Stream, seconds
+from pipegc.methods.sampling import BLANK, Sampling, Schedule, Stream, Timetable, seconds
 from pipegc.methods.zone import ZoneMethod
 from pipegc.metrology.gas import PERCENT_PLACES, Gas, percent
 from pipegc.metrology.recipe import ALWAYS, Recipe
 from pipegc.metrology.response import Response
-from pipegc.metrology.standards import STANDARDS
+from pipegc.metrology.standards import D2650, STANDARDS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
+    from pipegc.methods.spectrometer import Spectrometry
     from pipegc.metrology.recipe import Key
 
 FORMAT = 1
@@ -40,25 +41,46 @@ class Method:
         self.checksum = ""  # of its file
         self.recipe = Recipe(STANDARDS[root.choice("standard", sorted(STANDARDS))])
         self.cycle_ms = root.number("cycle_s", 3, "10", "7200")
-        self.run_ms = root.number("run_s", 3, "5", seconds(min(self.cycle_ms, 3_600_000)))
-        self.flush_ms = root.number("flush_s", 3, "0", "86400", seconds(self.run_ms))
-
+        self.run_ms = 0
         self.zones: dict[str, ZoneMethod] = record()
-        self._read_zones(root)
         self.detectors: dict[str, DetectorMethod] = record()
         self.stored_responses: dict[Key, Response] = record()
-        self._read_detectors(root)
-
-        self.sampling = Sampling(root.section("sample"), self)
-        parts = root.sections("streams", 4)
-        self.streams = [Stream(part, self, number + 1) for number, part in enumerate(parts)]
-        if not self.streams:
-            raise root.error("streams", "needs at least one stream")
-        self.schedule = (
-            Schedule(root.section("calibration"), self) if root.has("calibration") else None
-        )
-        self.carrier_pa = self._carrier(root.section("carrier")) if root.has("carrier") else None
+        self.schedule: Schedule | None = None
+        self.carrier_pa: tuple[int, int] | None = None
         self.events: list[ValveEvent] = []
+        self.spectrometry: Spectrometry | None = None
+        if self.recipe.standard.name == D2650.name:
+            self._read_spectrometer(root)
+        else:
+            self._read_chromatograph(root)
+        self.contract = read_contract(root.section("properties", optional=True))
+        self.invalidating = _invalidating(root.section("flags", optional=True))
+        root.finish()
+
+    @property
+    def timetable(self) -> Timetable | None:
+        return self.spectrometry.timetable if self.spectrometry else self.schedule
+
+    def _read_spectrometer(self, root: Section) -> None:
+        from pipegc.methods.spectrometer import Spectrometry
+
+        if not self._wiring.spectrometer:
+            raise root.error("spectrometer", "the board has none")
+        self._read_zones(root)
+        self.spectrometry = Spectrometry(root.section("spectrometer"), self)
+        self._read_streams(root)
+
+    def _read_chromatograph(self, root: Section) -> None:
+        self.run_ms = root.number("run_s", 3, "5", seconds(min(self.cycle_ms, 3_600_000)))
+        self.flush_ms = root.number("flush_s", 3, "0", "86400", seconds(self.run_ms))
+        self._read_zones(root)
+        self._read_detectors(root)
+        self.sampling = Sampling(root.section("sample"), self)
+        self._read_streams(root)
+        if root.has("calibration"):
+            self.schedule = Schedule(root.section("calibration"), self)
+        if root.has("carrier"):
+            self.carrier_pa = self._carrier(root.section("carrier"))
         self._read_events(root)
 
         composition = root.section("composition", optional=True)
@@ -68,9 +90,12 @@ class Method:
             composition.number("raw_total_min_percent", PERCENT_PLACES, "0", "100", low),
             composition.number("raw_total_max_percent", PERCENT_PLACES, "100", "105", high),
         )
-        self.contract = read_contract(root.section("properties", optional=True))
-        self.invalidating = _invalidating(root.section("flags", optional=True))
-        root.finish()
+
+    def _read_streams(self, root: Section) -> None:
+        parts = root.sections("streams", 4)
+        self.streams = [Stream(part, self, number + 1) for number, part in enumerate(parts)]
+        if not self.streams:
+            raise root.error("streams", "needs at least one stream")
 
     def check_certificate(self, certificate: dict[str, Gas]) -> dict[str, Gas]:
         for gas in self.schedule.gases if self.schedule else []:

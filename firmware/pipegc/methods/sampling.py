@@ -3,6 +3,7 @@
 from pipegc.config import Section
 from pipegc.fixed import Decimal
 from pipegc.metrology.calibration import Rules
+from pipegc.metrology.standards import Standard
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -10,6 +11,7 @@ if TYPE_CHECKING:
 
 # What a gas is run for
 SAMPLE, BLANK, DAILY, LEVEL, VALIDATION = "sample", "blank", "daily", "level", "validation"
+CALIBRANT = "calibrant"  # a pure gas, for a spectrometer
 
 
 def seconds(milliseconds: int) -> str:
@@ -17,14 +19,14 @@ def seconds(milliseconds: int) -> str:
 
 
 class Stream:
-    def __init__(self, section: Section, method: "Method", number: int) -> None:
+    def __init__(self, section: Section, method: "Method", number: int, role: str = "") -> None:
         self.number = number  # from 1 for samples; 0 for every other gas
         self.valve = method.claim_valve(section, "valve")
         self.name = section.text("name", None if number else self.valve.replace("_", " "))
-        self.role = SAMPLE
+        self.role = role or SAMPLE
         self.detectors = list(method.detectors)
         self.run_ms = method.run_ms
-        if not number:
+        if not number and not role:
             self.role = section.choice("role", (DAILY, LEVEL, VALIDATION, BLANK), DAILY)
         if self.role in (DAILY, LEVEL):
             self.detectors = section.choices("detectors", self.detectors)
@@ -56,18 +58,25 @@ class Sampling:
                 raise section.error("purge_s", f"passes less than {wanted} times volume_ml")
 
 
-class Schedule:
-    """When and how the analyzer calibrates."""
+class Timetable:
+    """When the analyzer calibrates."""
+
+    def __init__(self, section: Section, standard: Standard) -> None:
+        self.at_start = section.flag("at_start", True)
+        usual_h = str(standard.calibration_age_s // 3600)
+        self.every_s = section.number("every_h", 2, "0", "8760", usual_h) * 36
+        self.retry_s = section.number("retry_h", 2, "0.1", "168", "1") * 36
+
+
+class Schedule(Timetable):
+    """When and how a chromatograph calibrates."""
 
     def __init__(self, section: Section, method: "Method") -> None:
         standard = method.recipe.standard
         self.gases = [Stream(part, method, 0) for part in section.sections("gases", 8)]
         if not self.of_role(DAILY):
             raise section.error("gases", "needs a gas whose role is daily")
-        self.at_start = section.flag("at_start", True)
-        usual_h = str(standard.calibration_age_s // 3600)
-        self.every_s = section.number("every_h", 2, "0", "8760", usual_h) * 36
-        self.retry_s = section.number("retry_h", 2, "0.1", "168", "1") * 36
+        super().__init__(section, standard)
         self.blank_every_s = section.number("blank_every_h", 2, "0", "8760", "24") * 36
         self.max_change_per_mille = section.number("max_change_percent", 1, "0.5", "1000", "10")
         self.linearity_per_mille = section.number("linearity_limit_percent", 1, "0.1", "100", "2")

@@ -39,7 +39,7 @@ propylene|C3H6|propene
 3-methylpentane
 2,2-dimethylbutane|neohexane
 2,3-dimethylbutane
-1-butene
+1-butene|butene-1
 cis-2-butene
 trans-2-butene
 isobutylene|isobutene|2-methylpropene
@@ -70,7 +70,15 @@ n-undecane|nC11|undecane|C11
 n-dodecane|nC12|dodecane|C12
 n-tridecane|nC13|tridecane|C13
 n-tetradecane|nC14|tetradecane|C14
-n-pentadecane|nC15|pentadecane|C15"""
+n-pentadecane|nC15|pentadecane|C15
+air
+butenes|butylenes
+2-butene|butene-2
+pentenes|amylenes
+hexenes
+cyclobutane
+cyclopentene
+ethanethiol|ethyl mercaptan"""
 
 
 def canonical(spelling: str) -> str:
@@ -79,6 +87,16 @@ def canonical(spelling: str) -> str:
         if wanted in _plain(row).split("|"):
             return row.split("|")[0]
     raise InputError(f"'{spelling[:40]}' is not a known component")
+
+
+def gas_name(spelling: str) -> str:
+    """A spectrometer measures any gas that it has a calibrant for."""
+    if not 0 < len(spelling.strip()) <= 40:
+        raise InputError("the name of a gas must have 1 to 40 letters")
+    try:
+        return canonical(spelling)
+    except InputError:
+        return " ".join(spelling.lower().split())
 
 
 def _plain(text: str) -> str:

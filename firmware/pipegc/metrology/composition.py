@@ -19,10 +19,21 @@ _U_LABORATORY = 0.05  # relative; an estimate
 _ACID_GASES = ("carbon dioxide", "hydrogen sulphide")
 
 
-class Composition:
+class Mixture:
+    """However it was measured."""
+
+    def __init__(self) -> None:
+        self.unnormalized_ppb: dict[str, int] = record()
+        self.normalized_ppb: dict[str, int] = record()
+        self.total_ppb = 0
+        self.budget = Budget([])
+
+
+class Composition(Mixture):
     def __init__(
         self, recipe: Recipe, readings: "dict[Key, Reading]", responses: "dict[Key, Response]"
     ) -> None:
+        super().__init__()
         joined = Joined(recipe, readings, responses)
         amounts, self.sources = joined.amounts, joined.sources
         self.uncalibrated, self.conflicts = joined.uncalibrated, joined.conflicts
@@ -39,11 +50,10 @@ class Composition:
             if balance and abs(balance.ppb - measured[recipe.by_difference]) > _MOST_IMBALANCE_PPB:
                 found = percent(balance.ppb).text(1)
                 self.conflicts.append(f"the peak of {recipe.by_difference} says {found} %")
-        self.unnormalized_ppb: dict[str, int] = record(*measured.items())
+        self.unnormalized_ppb.update(measured)
         self.unnormalized_ppb.update(recipe.laboratory_ppb)
         self.total_ppb = sum(self.unnormalized_ppb.values())
 
-        self.normalized_ppb: dict[str, int] = record()
         self.injected_ppb = self.normalized_ppb  # before any air is taken out
         if not self.measured_ppb:
             return

@@ -146,4 +146,9 @@ class Iso6974(Standard):
         return False
 
 
-STANDARDS = {standard.name: standard for standard in (Gpa2261(), D1945(), Iso6974())}
+class D2650(Standard):
+    name = "d2650"
+    billed_by_iso = True  # GPA 2145 lacks most olefins
+
+
+STANDARDS = {standard.name: standard for standard in (Gpa2261(), D1945(), Iso6974(), D2650())}

@@ -17,3 +17,11 @@ class Contract:
         self.splits: dict[str, Split] = dict(SPLITS)
         self.water_millipounds: int | None = None  # per million ft3, where it is measured
         self.line: tuple[float, float] | None = None  # kelvin and kPa
+
+    def with_splits(self, splits: "dict[str, Split]") -> "Contract":
+        other = Contract()
+        for name, value in self.__dict__.items():
+            setattr(other, name, value)
+        other.splits = dict(self.splits)
+        other.splits.update(splits)
+        return other

@@ -15,16 +15,28 @@ SPLITS: "dict[str, Split]" = {
     "hexanes": (("n-hexane", 1),),
     "heptanes plus": (("n-heptane", 30), ("n-octane", 10)),
     "octanes plus": (("n-octane", 1),),
+    "air": (("nitrogen", 7808), ("oxygen", 2095), ("argon", 93), ("carbon dioxide", 4)),
+    # ASTM D2650 X1.1: a third each of 1-butene, 2-butene and isobutylene
+    "butenes": (("1-butene", 2), ("cis-2-butene", 1), ("trans-2-butene", 1), ("isobutylene", 2)),
+    "2-butene": (("cis-2-butene", 1), ("trans-2-butene", 1)),
+    "pentenes": (("1-pentene", 1),),
 }
 _ALKANES = ("n-pentane", "n-hexane", "n-heptane", "n-octane", "n-nonane", "n-decane")
 
 
 def parts_of(name: str, splits: "dict[str, Split]") -> "Split":
     if name in splits:
-        return splits[name]
+        return _nested(splits[name])
     if name in GROUPS:
         raise InputError(f"{name} has no constants until it is given a split")
     return ((name, 1),)
+
+
+def _nested(split: "Split") -> "Split":
+    """A site's butenes may hold 2-butene, which is itself two gases."""
+    if not any([part in SPLITS for part, _ in split]):
+        return split
+    return tuple(expand(record(*[(part, 10_000 * x) for part, x in split]), SPLITS).items())
 
 
 def expand(amounts: dict[str, int], splits: "dict[str, Split]") -> dict[str, int]:

@@ -47,7 +47,10 @@ TEXT = """{
        "u_neopentane", "u_isopentane", "u_n-pentane", "u_hexanes plus", "u_hydrogen",
        "u_helium", "u_oxygen", "u_hydrogen sulphide", "u_carbon monoxide", "u_hexanes",
        "u_heptanes plus", "u_n-hexane", "u_n-heptane", "u_n-octane", "u_benzene",
-       "u_cyclohexane", "u_methylcyclohexane", "u_toluene"]}
+       "u_cyclohexane", "u_methylcyclohexane", "u_toluene"]},
+    {"at": 10000, "type": "float_pair", "next_stream_after": 200, "values":
+      ["ethylene", "propylene", "butenes", "pentenes", "1,3-butadiene", "air", "water",
+       "spare*3", "u_ethylene", "u_propylene", "u_butenes", "u_pentenes"]}
   ],
   "archives": [
     {"at": 701, "period": "daily", "next_stream_after": 2, "values":

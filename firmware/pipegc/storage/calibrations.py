@@ -28,6 +28,9 @@ def pack(made: Calibration) -> bytes:
         "linearity": [(key, check.points) for key, check in made.linearity.items()],
         "blanks": [(name, blank.span, list(blank.levels)) for name, blank in made.blanks.items()],
     }
+    if made.patterns:
+        fields["patterns"] = [(gas, sorted(peaks.items())) for gas, peaks in made.patterns.items()]
+        fields["patterns_s"] = made.patterns_s
     return json.dumps(fields).encode()
 
 
@@ -44,6 +47,9 @@ def unpack(number: int, payload: bytes) -> Calibration:
     for (detector, name), points in fields["linearity"]:
         made.linearity[(detector, name)] = Linearity([(ppb, size) for ppb, size in points])
     made.blanks = {name: Blank(span, levels) for name, span, levels in fields["blanks"]}
+    for gas, peaks in fields.get("patterns", []):
+        made.patterns[gas] = {mz: counts for mz, counts in peaks}
+    made.patterns_s = fields.get("patterns_s", 0)
     return made
 
 

@@ -15,7 +15,7 @@ CALIBRATIONS, ANALYSES, ALARMS = "calibrations", "analyses", "alarms"
 HOURLY, DAILY, TRACES, STANDARDS = "hourly", "daily", "traces", "standards"
 SECRET = (KEY, ACCOUNTS)
 COUNTED = (ANALYSES, CALIBRATIONS, SETUPS, ALARMS, HOURLY, DAILY)  # the audit log vouches for these
-KEPT_PERIODS = {HOURLY: 35 * 24, DAILY: 400}
+KEPT_PERIODS = {HOURLY: 31 * 24, DAILY: 370}
 
 # In the order of writing, so that no record cites one that a power cut could take:
 # (kind, flash blocks to a file or 0 for a file to each record, records kept at least)
@@ -30,10 +30,10 @@ KINDS = (
     (HOURLY, 1, KEPT_PERIODS[HOURLY]),
     (DAILY, 1, KEPT_PERIODS[DAILY]),
     (STATE, 1, 1),
-    (TRACES, 0, 6),
+    (TRACES, 0, 3),
     (STANDARDS, 0, 3),
 )
-RESERVE_BLOCKS = 64  # for an update of the firmware, and to spread the wear
+RESERVE_BLOCKS = 67  # for an update of the firmware, and to spread the wear
 _SCANT_BLOCKS = 12
 _LEAST_ANALYSES = 50  # whatever else has filled the flash
 _NO_SPACE = 28

@@ -77,4 +77,5 @@ ARRANGEMENTS: dict[str, Callable[[], Arrangement]] = {
         {"tcd": _partition(True), "tcd_2": _helium_sieve(), "tcd_3": _argon_sieve(1)}
     ),
     "iso6974": _iso6974,
+    "spectrometer": lambda: Arrangement({}),
 }

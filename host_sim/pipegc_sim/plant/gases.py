@@ -30,6 +30,24 @@ PIPELINE = {
     "ethane": 6.1,
 }
 
+REFINERY = {  # ASTM D2650 Table 2
+    "hydrogen": 20.6,
+    "methane": 34.1,
+    "ethylene": 5.4,
+    "ethane": 12.4,
+    "propylene": 7.9,
+    "propane": 5.8,
+    "butenes": 2.6,
+    "isobutane": 2.5,
+    "n-butane": 1.2,
+    "pentenes": 0.4,
+    "isopentane": 0.5,
+    "n-pentane": 0.1,
+    "nitrogen": 0.5,
+    "carbon dioxide": 0.2,
+    "hydrogen sulphide": 5.8,
+}
+
 
 def blend(base: dict[str, float], changes: dict[str, float]) -> dict[str, float]:
     """A gas with some amounts changed, and methane as the balance."""

@@ -6,6 +6,7 @@ from math import exp, pi, sin
 from pipegc_sim.plant.arrangements import Arrangement, Train
 from pipegc_sim.plant.band import Dose
 from pipegc_sim.plant.detector import Background
+from pipegc_sim.plant.inlet import INLET_VALVES, Inlet
 from pipegc_sim.plant.oven import Oven
 from pipegc_sim.plant.replay import Replay
 from pipegc_sim.plant.sample_system import SampleSystem
@@ -44,6 +45,7 @@ class Plant:
         }
         self.oven = self.ovens["oven"]
         self.sample_system = SampleSystem(gases)
+        self.inlet: Inlet | None = None
         self.replay: Replay | None = None
         self.carrier_supply = 1.0  # what the cylinder can still give
         self.overload = 1.0  # the detectors' curvature, over that with a loop of the right size
@@ -59,6 +61,12 @@ class Plant:
         self._regulator = Wander(self._random, 0.0003, 1800)
         self._weather_phase = self._random.uniform(0, 2 * pi)
         self._supply_phase = self._random.uniform(0, 2 * pi)
+
+    def fit_inlet(self, seed: int) -> Inlet:
+        self.valves.update(dict.fromkeys(INLET_VALVES, False))
+        self._commanded = dict(self.valves)
+        self.inlet = Inlet(self._timeline, self.valves, self.sample_system, seed)
+        return self.inlet
 
     def step(self, drives: Callable[[str], tuple[float, float, bool]]) -> None:
         """`drives` gives a zone's heater, cooler and relay."""
@@ -107,6 +115,8 @@ class Plant:
     def _advance_gas(self) -> None:
         now_s = self._timeline.now_s
         self.sample_system.advance(now_s, self.valves)
+        if self.inlet:
+            self.inlet.advance()
         for _, train in self._trains:
             train.separator.advance(now_s, self.ovens[train.column_zone].column_c, self._flow)
 

@@ -44,11 +44,15 @@ class SampleSystem:
     def take(self) -> list[tuple[str, float]]:
         """Empty the loop. Amounts are in mol % of a loopful at the atmosphere's pressure."""
         size, self._filled = self._filled * (1 + self._overpressure), 0.0
+        return [(name, amount * size) for name, amount in self.line]
+
+    @property
+    def line(self) -> list[tuple[str, float]]:
         line = dict(self._line)
         lump = line.pop("hexanes plus", 0.0)
         for name, share in HEXANES_PLUS:
             line[name] = line.get(name, 0.0) + share * lump
-        return [(name, line[name] * size) for name in sorted(line)]
+        return sorted(line.items())
 
     def _sources(self, valves: dict[str, bool]) -> list[dict[str, float]]:
         return [] if self.blocked else [self.gases[v] for v in sorted(self.gases) if valves[v]]

@@ -51,7 +51,7 @@ def measure(method: str, heap_kb: int, runs: int = 2) -> Use:
 def _runs_well(simulation: Simulation, runs: int) -> bool:
     usb, probe = simulation.rig.usb, simulation.probe
     for _ in range(runs):
-        simulation.run(86400, lambda: probe.results or simulation.crashes or probe.news["alarms"])
+        simulation.run(86400, lambda: probe.results or simulation.crashes or probe.troubles)
         if not probe.results:
             return False
         usb.to_board += _COMMANDS

@@ -9,6 +9,7 @@ import typer
 from pipegc_sim.pollers import POLLERS
 from pipegc_tools.bench import analyzer as campaigns
 from pipegc_tools.bench import shapes as traces
+from pipegc_tools.bench import spectra as mass_spectra
 from pipegc_tools.bench import speed as timings
 from pipegc_tools.bench import turns as holds
 from pipegc_tools.bench.coverage import run_trials
@@ -17,7 +18,7 @@ from pipegc_tools.bench.methods import heating_value_error_percent, run_method
 from pipegc_tools.bench.polling import poll_for
 from pipegc_tools.interpreters import Interpreter
 from pipegc_tools.output import DONE, NOT_VALID, progress
-from pipegc_tools.presets import PRESETS
+from pipegc_tools.presets import CHROMATOGRAPHS, PRESETS
 from pipegc_tools.station import Choices
 
 app = typer.Typer(help="Measure the figures that the manual quotes.", no_args_is_help=True)
@@ -50,7 +51,7 @@ def methods(runs: Runs = 5, seed: int = 1, ambient: float = 20) -> None:
     """How well each shipped method recovers the simulated gas."""
     print("Simulated; the worst of the runs. Error is a share of D1945 reproducibility.")
     print("method                 valid  error  HV, %  column C  points")
-    for name in PRESETS:
+    for name in CHROMATOGRAPHS:
         found = run_method(Choices(method=name, seed=seed, ambient_c=ambient), runs)
         valid = sum(report["valid"] for report in found.reports)
         print(
@@ -215,3 +216,23 @@ def soak(
     ]
     print(*lines, *[f"FAILED: {failure}" for failure in found.failures] or ["Passed."], sep="\n")
     return NOT_VALID if found.failures else DONE
+
+
+@app.command()
+def spectra(trials: Runs = 400, runs: Runs = 150, seed: int = 1) -> None:
+    """ASTM D2650's Table 2 sample, from noisy spectra and on the simulated spectrometer."""
+    print("Simulated. Bias is the worst component's; scatter is the rms of all, in mol %.")
+    print("                         valid %   bias  scatter  within U95 %")
+    for name, scatter in (
+        ("scheme 16", mass_spectra.noisy_trials("16", trials, seed)),
+        ("least squares", mass_spectra.noisy_trials(None, trials, seed)),
+        ("the analyzer, d2650", mass_spectra.analyzer_trials(runs, seed)),
+    ):
+        print(
+            f"{name:<25}{scatter.valid_percent:>7.1f}{scatter.bias:>7.3f}{scatter.rms:>9.3f}"
+            f"{scatter.covered_percent:>14.1f}"
+        )
+    solve_ms, whole_ms = mass_spectra.time_on_the_unix_port(seed)
+    print(
+        f"22 gases over 100 masses: {solve_ms:.1f} ms to solve, {whole_ms:.1f} ms with properties."
+    )

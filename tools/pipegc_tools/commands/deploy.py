@@ -22,7 +22,7 @@ from pipegc_tools.files.text import blame
 from pipegc_tools.output import DONE, NOT_VALID, JsonOption, complain, save, show
 
 Option = typer.Option
-BoardName = Annotated[str, Option(help="pico2, pico2w, weact_rp2350b, or a board file.")]
+BoardName = Annotated[str, Option(help="pico2, pico2w, weact_rp2350b, weact_rga, or a board file.")]
 
 _BRING_UP = """
 import json, loader
@@ -74,15 +74,14 @@ def flash(
         print(line, file=sys.stderr)
 
     with open_board(port) as link:
-        install.install(link, plan)
-        port, loader_changed = link.port, install.scripts_differ(link)
+        port, later = link.port, install.install(link, plan)
     status = install.await_self_test(port, say)
     ours = status["firmware"].endswith(bundle.checksum_of(plan.firmware))
-    done = ours and status["self_test"] == "passed" and "given up" not in status["restart"]
-    if done and loader_changed:
+    if ours and status["self_test"] == "passed" and later:
         with open_board(port) as link:
-            install.update_scripts(link)
+            install.finish(link, later)
         status = install.await_self_test(port, say)
+    done = ours and status["self_test"] == "passed"
     verdict = "Installed." if done else "NOT INSTALLED; the firmware from before is running."
     if ours and not done:
         verdict = "Copied, but it has NOT PASSED its self-test."
@@ -120,14 +119,16 @@ def restore(
     loaded = backups.load(file)
     with open_board(port) as link:
         in_service = backups.has_analyses(link)
-        if in_service and replace_records:
-            before = _dated("before-restore")
-            save(before, backups.take(link).packed())
-            print(f"What was on the board is in {before}.")
-        backups.put_back(link, loaded, replace_records or not in_service)
+        backups.put_back(link, loaded, replace_records or not in_service, _save_before)
     kept = in_service and not replace_records
     print("The settings are restored; the board keeps its own records." if kept else "Restored.")
     return DONE
+
+
+def _save_before(taken: backups.Backup) -> None:
+    path = _dated("before-restore")
+    save(path, taken.packed())
+    print(f"What was on the board is in {path}.")
 
 
 def bringup(

@@ -6,6 +6,7 @@ import json
 import re
 import zipfile
 import zlib
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from pipegc.errors import InputError
 from pipegc.storage.journal import FOLDER
 from pipegc.storage.settings import ACCEPTED, BOARD, METHOD
 from pipegc_tools.deploy import install
-from pipegc_tools.deploy.board_link import BLOCK_BYTES, BoardLink
+from pipegc_tools.deploy.board_link import BoardLink
 from pipegc_tools.files.text import blame
 from pipegc_tools.output import progress
 
@@ -74,7 +75,9 @@ def has_analyses(board: BoardLink) -> bool:
     return any(name.startswith(f"{FOLDER}/analyses-") for name in board.files())
 
 
-def put_back(board: BoardLink, backup: Backup, with_records: bool) -> None:
+def put_back(
+    board: BoardLink, backup: Backup, with_records: bool, save: Callable[[Backup], None]
+) -> None:
     """Without the records, the settings go in as a change that the audit log will show."""
     identity, present = board.identity(), board.files()
     records = {n: data for n, data in backup.files.items() if with_records and "/" in n}
@@ -90,10 +93,17 @@ def put_back(board: BoardLink, backup: Backup, with_records: bool) -> None:
             )
         if BOARD not in files or METHOD not in files:
             raise InputError("the backup has no board file, or no method")
-        freed = sum(present[name] // BLOCK_BYTES for name in stale + replaced)
-        large = {name: data for name, data in records.items() if len(data) > BLOCK_BYTES // 8}
-        install.check_room(files | large, identity.free_blocks + freed)
-    board.remove(stale + replaced)  # the caller has saved them, and there may be no room for both
+        texts = {
+            name: files.get(name + ACCEPTED, data).decode(errors="replace")
+            for name, data in files.items()
+        }
+        install.check_settings(texts)
+        install.check_unsealed(board, install.settings_in_use(board, present), texts)
+        freed = sum(install.blocks_of(present[name]) for name in stale + replaced)
+        install.check_room(files | records, identity.free_blocks + freed)
+    if replaced:
+        save(take(board))
+    board.remove(stale + replaced)  # there may be no room for both
     if with_records:
         board.execute(f"if {_STAGE!r} not in os.listdir('/'): os.mkdir({_STAGE!r})")
         with progress("Writing", sum(map(len, records.values()))) as advance:

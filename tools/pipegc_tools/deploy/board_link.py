@@ -146,7 +146,7 @@ def open_board(port: str | None) -> Iterator[BoardLink]:
         raise InputError(f"{port}: the board says {error.error_output.splitlines()[-1]}") from None
     except (TransportError, OSError) as error:
         raise InputError(
-            f"{port}: the link was lost ({error}); nothing is left half changed"
+            f"{port}: the link was lost ({error}); run the same command again"
         ) from None
     finally:
         if transport:

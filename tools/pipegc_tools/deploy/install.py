@@ -18,7 +18,9 @@ from pipegc_tools.deploy.board_link import BLOCK_BYTES, BoardLink, Identity
 from pipegc_tools.files.text import blame
 from pipegc_tools.output import Report, progress
 
-NEW, PART = "firmware.new", ".part"
+CURRENT, NEW, ON_TRIAL, OLD = "firmware.bin", "firmware.new", "firmware.trial", "firmware.old"
+PART = ".part"
+_INLINE_BYTES = 512
 OLDEST_MICROPYTHON = (1, 26)  # for hard timers
 _SPARE_BLOCKS = 6
 _SELF_TEST_S = 300
@@ -56,35 +58,44 @@ def check_settings(texts: dict[str, str]) -> None:
         Site(texts.get(SITE, ""), wiring)
 
 
-def install(board: BoardLink, plan: Plan) -> None:
+def install(board: BoardLink, plan: Plan) -> dict[str, bytes]:
+    """Returns the files that wait for finish(), since the old firmware may not run with them."""
     identity, present = board.identity(), board.files()
     with blame(board.port):
         check_board(identity, plan.module)
-        kept = _settings_in_use(board, present)
+        kept = settings_in_use(board, present)
         texts = {name: text for name, text in plan.usual.items() if name not in kept} | plan.given
         check_settings(kept | texts)
-        if (texts or "firmware.bin" in present) and _is_sealed(board, kept):
-            raise InputError("the analyzer is sealed; unseal it first")
-        files = {name: text.encode() for name, text in texts.items()} | {NEW: plan.firmware}
-        # A board that runs already gets a changed loader only once the update has proved itself.
-        files |= {name: data for name, data in _scripts().items() if name not in present}
-        leftovers = [name for name in present if name.endswith(PART)]
-        freed = sum(present[name] // BLOCK_BYTES for name in leftovers)
-        check_room(files, identity.free_blocks + freed)
+        if texts or CURRENT in present:
+            check_unsealed(board, kept, texts)
+        scripts = {n: x for n, x in _scripts().items() if n not in present or not board.holds(n, x)}
+        files = {name: text.encode() for name, text in texts.items()} | scripts
+        ours = _runs_pipegc(board, present)
+        later = files if ours and _are_usable(kept) else {}
+        leftovers = [name for name in present if PART in name]
+        if CURRENT in present:
+            leftovers += [name for name in (NEW, ON_TRIAL) if name in present]
+        if CURRENT in present and OLD in present:  # of the two, only this one has finished a run
+            leftovers.append(CURRENT)
+        freed = sum(blocks_of(present[name]) for name in leftovers)
+        check_room(files | {NEW: plan.firmware}, identity.free_blocks + freed)
     board.remove(leftovers)
-    copy(board, files, "Installing")
+    for name in [name for name in scripts if name in present and not ours]:
+        board.write(name + ".bak", board.read(name), lambda _: None)
+    copy(board, ({} if later else files) | {NEW: plan.firmware}, "Installing")
+    return later
 
 
-def update_scripts(board: BoardLink) -> None:
-    copy(board, {n: data for n, data in _scripts().items() if not board.holds(n, data)}, "Loader")
+def finish(board: BoardLink, later: dict[str, bytes]) -> None:
+    copy(board, later, "Settings")
 
 
-def scripts_differ(board: BoardLink) -> bool:
-    return not all(board.holds(name, data) for name, data in _scripts().items())
+def blocks_of(size: int) -> int:
+    return -(-size // (BLOCK_BYTES - 8)) if size > _INLINE_BYTES else 0
 
 
 def check_room(files: dict[str, bytes], free_blocks: int) -> None:
-    needed = _SPARE_BLOCKS + sum(-(-len(data) // (BLOCK_BYTES - 8)) for data in files.values())
+    needed = _SPARE_BLOCKS + sum(blocks_of(len(data)) for data in files.values())
     if needed > free_blocks:
         raise InputError(
             f"the flash is full: {4 * needed} kB are needed, {4 * free_blocks} are free"
@@ -113,7 +124,7 @@ def await_self_test(port: str, say: Callable[[str], None]) -> Report:
     raise InputError(f"{port}: the firmware was copied, but has not answered in {_SELF_TEST_S} s")
 
 
-def _settings_in_use(board: BoardLink, present: dict[str, int]) -> dict[str, str]:
+def settings_in_use(board: BoardLink, present: dict[str, int]) -> dict[str, str]:
     texts = {}
     for name in (BOARD, METHOD, CERTIFICATE, SITE):
         found = [path for path in (name + ACCEPTED, name) if path in present]
@@ -122,14 +133,38 @@ def _settings_in_use(board: BoardLink, present: dict[str, int]) -> dict[str, str
     return texts
 
 
-def _is_sealed(board: BoardLink, kept: dict[str, str]) -> bool:
-    pin = Wiring(kept[BOARD]).seal if BOARD in kept else None
+def check_unsealed(board: BoardLink, kept: dict[str, str], given: dict[str, str]) -> None:
+    """The switch is where the board's own file says, unless that cannot be read."""
+    if BOARD not in kept:
+        return
+    try:
+        pin = Wiring(kept[BOARD]).seal
+    except InputError:
+        pin = Wiring(given[BOARD]).seal
     if pin is None:
-        return False
+        return
     board.execute(
         f"import machine, time\np = machine.Pin({pin}, machine.Pin.IN, machine.Pin.PULL_UP)"
     )
-    return bool(board.evaluate("time.sleep_ms(2) or p()"))
+    if board.evaluate("time.sleep_ms(2) or p()"):
+        raise InputError("the analyzer is sealed; unseal it first")
+
+
+def _runs_pipegc(board: BoardLink, present: dict[str, int]) -> bool:
+    installed = CURRENT in present or OLD in present or "lib/pipegc/app.py" in present
+    if not installed or "main.py" not in present:
+        return False
+    main = board.read("main.py")
+    whole = b"loader.Start" in main and b"loader.stopped" in main
+    return whole and bool(board.evaluate("hasattr(sys.modules.get('loader'), 'Start')"))
+
+
+def _are_usable(kept: dict[str, str]) -> bool:
+    try:
+        check_settings(kept)
+    except (InputError, KeyError):
+        return False
+    return True
 
 
 def _scripts() -> dict[str, bytes]:

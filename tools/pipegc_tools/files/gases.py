@@ -19,8 +19,10 @@ _SPELLINGS = {
     "mol_percent": ("molepercent", "molpct", "molarpercent"),
     "uncertainty": ("uncertaintymolpercent",),
     "area": ("peakarea",),
-    "height": ("peakheight",),
+    "height": ("peakheight", "intensity", "abundance"),
     "column": ("run",),
+    "mz": ("me", "mass", "amu", "massamu"),
+    "pressure_pa": ("pressure",),
 }
 _GAS = ("component", "mol_percent", "uncertainty")
 _PEAKS = ("component", "area", "height", "column")

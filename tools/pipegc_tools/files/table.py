@@ -14,7 +14,7 @@ Columns = Mapping[str, Sequence[str]]  # each column's name, and its other spell
 
 _DELIMITERS = ",;\t|"
 _HEADER_WITHIN_LINES = 50
-_TEXT_COLUMNS = ("component", "column", "relative_to")
+_TEXT_COLUMNS = ("component", "column", "relative_to", "run")
 _GROUPED = {
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),

@@ -74,7 +74,7 @@ async def do_status(session: Session, arguments: list[str]) -> "Answer":
         ("method", analyzer.method.name if analyzer.method else None),
         ("uptime_s", now_ms // 1000),
         ("runs", analyzer.analyses),
-        ("calibrated", bool(calibration.responses)),
+        ("calibrated", bool(calibration.responses or calibration.patterns)),
         ("calibration", calibration.number),
         ("calibration_age_s", app.calendar.age_s(calibration.time_s, calibration.made_ms)),
         ("zones", record(*[(name, _zone(app, name)) for name in app.instrument.ovens])),

@@ -1,0 +1,86 @@
+"""Patterns and sensitivities from pure gases: ASTM D2650 sections 8 and 10."""
+
+from pipegc.errors import InputError
+from pipegc.jsontext import record
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    Heights = dict[int, float]  # by m/z
+    Library = dict[str, Heights]  # per pascal of each gas, so pattern and sensitivity in one
+
+BUTANE, HYDROGEN = "n-butane", "hydrogen"
+STABILITY_RUNS = (BUTANE, BUTANE, HYDROGEN, BUTANE, HYDROGEN)  # 10.1.1
+MOST_GASES, HIGHEST_MZ = 40, 300
+MOST_IMPURITY = 0.1
+_RATIO_PERCENT, _SENSITIVITY_PERCENT = 0.8, {BUTANE: 1.0, HYDROGEN: 1.5}  # 10.1.2
+_SAME_GAS = 0.1  # of the base peak: runs that differ by more are not to be averaged
+
+
+def base_mz(heights: "Heights") -> int:
+    return max([(height, mz) for mz, height in heights.items()])[1]
+
+
+def per_pascal(name: str, heights: "Heights", pressure_pa: float) -> "Heights":
+    if pressure_pa <= 0:
+        raise InputError(f"the pressure of {name} must be above zero")
+    if not heights or max(heights.values()) <= -min(0.0, min(heights.values())):
+        raise InputError(f"{name} has no peak")
+    return {mz: height / pressure_pa for mz, height in heights.items()}
+
+
+def combined(parts: "list[tuple[Heights, float]]") -> "Heights":
+    total: Heights = {}
+    for heights, weight in parts:
+        for mz, height in heights.items():
+            total[mz] = total.get(mz, 0.0) + weight * height
+    return total
+
+
+def mean_of(name: str, runs: "list[Heights]") -> "Heights":
+    mean = combined([(run, 1 / len(runs)) for run in runs])
+    most = _SAME_GAS * max(mean.values())
+    for mz in sorted(mean):
+        if any([abs(run.get(mz, 0.0) - mean[mz]) > most for run in runs]):
+            raise InputError(f"the {len(runs)} runs of {name} disagree at m/z {mz}")
+    return mean
+
+
+def purified(measured: "Library", impurities: dict[str, dict[str, float]]) -> "Library":
+    """8.1. `impurities` are mole fractions. It iterates, since two gases may hold each other."""
+    for name, others in impurities.items():
+        for gas in [name] + list(others):
+            if gas not in measured:
+                raise InputError(f"the impurities of {name}: there is no calibrant for {gas}")
+        if name in others or sum(others.values()) > MOST_IMPURITY:
+            raise InputError(f"the impurities of {name} must be other gases, and 10 % at most")
+    library: Library = record(*measured.items())
+    for _ in range(8):
+        for name, others in impurities.items():
+            purity = 1 - sum(others.values())
+            parts = [(library[gas], -fraction / purity) for gas, fraction in others.items()]
+            library[name] = combined([(measured[name], 1 / purity)] + parts)
+    return library
+
+
+def instability(runs: "dict[str, list[Heights]]") -> str | None:
+    """Why repeated runs of n-butane and hydrogen fail 10.1.2, if they do."""
+    for name, mz in ((BUTANE, 43), (HYDROGEN, 2)):
+        spread = _spread_percent([run.get(mz, 0.0) for run in runs.get(name, [])])
+        if spread > _SENSITIVITY_PERCENT[name]:
+            most = _SENSITIVITY_PERCENT[name]
+            return f"the sensitivity to {name} varies by {spread:.2f} %, more than {most}"
+    return pattern_change(runs.get(BUTANE, []))
+
+
+def pattern_change(butanes: "list[Heights]") -> str | None:
+    for mz in (58, 29):
+        spread = _spread_percent([run.get(mz, 0.0) / (run.get(43) or 1.0) for run in butanes])
+        if spread > _RATIO_PERCENT:
+            return f"{BUTANE}'s ratio 43/{mz} varies by {spread:.2f} %, more than {_RATIO_PERCENT}"
+    return None
+
+
+def _spread_percent(values: list[float]) -> float:
+    if len(values) < 2:
+        return 0.0
+    return 100 * (max(values) - min(values)) / min(values) if min(values) > 0 else 100.0

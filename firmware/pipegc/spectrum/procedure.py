@@ -1,0 +1,18 @@
+"""How a spectrum is to be worked out: by a method, or by the options of `pipegc ms`."""
+
+from pipegc.jsontext import record
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pipegc.properties.groups import Split
+    from pipegc.spectrum.scheme import Scheme
+
+USUAL_NOISE_PERCENT = "0.3"
+RESERVOIR_PA = (4.0, 6.7)  # ASTM D2650 10.2.1.1
+
+
+class Procedure:
+    def __init__(self) -> None:
+        self.scheme: Scheme | None = None  # least squares if there is none
+        self.noise = float(USUAL_NOISE_PERCENT) / 100  # of a peak's height, rms
+        self.composites: dict[str, Split] = record()  # weighted to the site's own gas

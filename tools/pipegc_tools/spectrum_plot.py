@@ -1,0 +1,38 @@
+"""Draws a measured mass spectrum against the fitted one."""
+
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from pipegc.spectrum.fit import Fit
+from pipegc.spectrum.residuals import Residuals
+from pipegc_tools.plot import FILL, INK, RED, save_figure
+
+
+def save_spectrum(path: Path, title: str, fit: Fit, residuals: Residuals) -> None:
+    figure = Figure(figsize=(12, 7), layout="constrained")
+    spectrum, rest = figure.subplots(2, 1, sharex=True, height_ratios=(3, 1))
+    masses, fitted = sorted(fit.heights), fit.fitted
+    spectrum.bar(masses, [fit.heights[mz] for mz in masses], color=FILL, label="measured")
+    spectrum.plot(
+        masses, [fitted.get(mz, 0) for mz in masses], "_", color=INK, mew=1.5, label="fitted"
+    )
+    spectrum.set(yscale="log", ylabel="Peak height")
+    spectrum.set_ylim(residuals.least / 4, 2 * max(fit.heights.values()))
+    spectrum.set_title(title, loc="left", parse_math=False)
+    spectrum.legend(frameon=False)
+
+    excessive = residuals.excessive
+    shares = {mz: max(-3, min(3, x / residuals.limits[mz])) for mz, x in residuals.found.items()}
+    colours = [RED if mz in excessive else INK for mz in shares]
+    rest.axhspan(-1, 1, color=FILL, alpha=0.3, linewidth=0)
+    rest.bar(list(shares), list(shares.values()), color=colours)
+    rest.set(xlabel="m/z", ylabel="Residual / limit", ylim=(-3, 3))
+    for mz in excessive[:12]:
+        top = (mz, max(fit.heights[mz], fitted.get(mz, 0), residuals.least))
+        spectrum.annotate(
+            str(mz), top, (0, 4), textcoords="offset points", ha="center", color=RED, fontsize=7
+        )
+    for axes in (spectrum, rest):
+        axes.spines[["top", "right"]].set_visible(False)
+    save_figure(figure, path)
