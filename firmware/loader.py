@@ -48,9 +48,19 @@ def make_safe() -> None:
                 if pin is not None:
                     machine.Pin(int(pin), machine.Pin.OUT, value=0)
             machine.Pin(int(board["solenoids"]["enable"]), machine.Pin.OUT, value=1)
+            if "spectrometer" in board:
+                _cut_filament(board["spectrometer"])
             return
         except Exception:
             continue
+
+
+def _cut_filament(port: "dict[str, int]") -> None:
+    """An SRS RGA has its own supply, and goes on emitting through a reset."""
+    tx, rx, cts, rts = [machine.Pin(port[role]) for role in ("tx", "rx", "cts", "rts")]
+    uart = machine.UART(port["uart"], tx=tx, rx=rx, cts=cts, rts=rts)
+    uart.init(28800, 8, None, 1, flow=machine.UART.RTS | machine.UART.CTS)
+    uart.write(b"\rFL0\r" * 2)
 
 
 def hold_off_watchdog(seconds: int = _VISIT_S) -> None:

@@ -8,6 +8,7 @@ from pipegc.methods.spectrometer import Spectrometry
 from pipegc.run import Run
 from pipegc.spectrum import calibrants
 from pipegc.spectrum.calibrants import BUTANE, HYDROGEN, STABILITY_RUNS
+from pipegc.spectrum.identity import check_identity
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,14 +17,6 @@ if TYPE_CHECKING:
 _MOST_REPEATS = 4
 _LEAST_PEAK = 2e-4  # of the base peak; less is noise, and not worth its room
 _HYDROGEN_PERCENT = 1.5  # that it may move against n-butane before the patterns are measured again
-# A cylinder that is empty, or on the wrong valve, shows here: each gas's heaviest strong peak.
-_MOLECULAR_MZ = (
-    "hydrogen 2|helium 4|methane 16|water 18|ethylene 28|nitrogen 28|carbon monoxide 28|"
-    "ethane 30|oxygen 32|hydrogen sulphide 34|argon 40|propylene 42|propane 44|"
-    "carbon dioxide 44|1,3-butadiene 54|butenes 56|1-butene 56|2-butene 56|isobutylene 56|"
-    "isobutane 58|n-butane 58|pentenes 70|1-pentene 70|isopentane 72|n-pentane 72|benzene 78|"
-    "hexanes 86|n-hexane 86|toluene 92"
-)
 
 
 class SpectrumCalibrator:
@@ -56,7 +49,7 @@ class SpectrumCalibrator:
             return
         try:
             pattern = calibrants.per_pascal(name, run.spectrum.heights, run.spectrum.pressure_pa)
-            _check_identity(name, pattern)
+            check_identity(name, pattern)
         except InputError as error:
             self.failure = str(error)
             return
@@ -119,16 +112,3 @@ class SpectrumCalibrator:
             measured[name] = calibrants.mean_of(name, runs)
         stated = self._spectrometry.impurities.items()
         return calibrants.purified(measured, record(*[i for i in stated if i[0] in self._runs]))
-
-
-def _check_identity(name: str, pattern: "Heights") -> None:
-    base = max(pattern.values())
-    for entry in _MOLECULAR_MZ.split("|"):
-        gas, _, text = entry.rpartition(" ")
-        if gas == name:
-            mz = int(text)
-            heavier = [m for m, height in pattern.items() if m > mz + 2 and height > 0.1 * base]
-            if pattern.get(mz, 0.0) < 0.01 * base:
-                raise InputError(f"the cylinder of {name} has no peak at m/z {mz}")
-            if heavier:
-                raise InputError(f"the cylinder of {name} has a peak at m/z {max(heavier)}")

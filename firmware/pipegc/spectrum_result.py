@@ -70,8 +70,7 @@ class SpectrumResult(Findings):
         if pressure_pa and not 0.01 < total_pa / pressure_pa < 100:
             raise InputError(f"its peaks mean {total_pa:.3g} Pa; the gauge says {pressure_pa:.3g}")
         self.fit, self.residuals = fit, (yield from residuals_of(fit, by_scheme))
-        if not by_scheme:
-            checks.check_scan(fit, self.residuals, flags)
+        checks.check_scan(fit, self.residuals, by_scheme, flags)
         self.unexpected_mz = checks.check_residuals(fit, self.residuals, flags)
         scale = self.residuals.scatter / total_pa
         noise = yield from _budget(fit, fit.effects, scale)
@@ -79,8 +78,8 @@ class SpectrumResult(Findings):
         yield from checks.check_distinctness(fit, noise, total_pa, flags)
         yield from self._normalize(fit, noise, total_pa, pressure_pa or total_pa)
         if pressure_pa:
-            is_wet = bool(self.composition.normalized_ppb.get("water"))
-            checks.check_pressure(total_pa, pressure_pa, is_wet, flags)
+            water_percent = self.composition.normalized_ppb.get("water", 0) / PERCENT_PPB
+            checks.check_pressure(total_pa, pressure_pa, water_percent, flags)
         held = yield from _budget(fit, fit.held_effects, scale)
         self._bill((yield from self._normalized(held)))
 

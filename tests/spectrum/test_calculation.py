@@ -1,4 +1,5 @@
 import csv
+import itertools
 import json
 import random
 
@@ -10,6 +11,7 @@ from pipegc.errors import InputError
 from pipegc.slices import at_once
 from pipegc.spectrum import algebra
 from pipegc.spectrum.calibrants import instability, purified
+from pipegc.spectrum.identity import check_identity
 from pipegc.spectrum.isotopes import monoisotopic
 from pipegc.spectrum.scheme import shipped_scheme
 from pipegc.spectrum.table_1 import SCHEMES
@@ -192,3 +194,37 @@ def test_the_stability_check(butane, hydrogen, clue):
     usual = {43: 100, 58: 12, 29: 44}
     found = instability({"n-butane": [usual, usual, butane], "hydrogen": [{2: 50}, {2: hydrogen}]})
     assert clue in found if clue else found is None
+
+
+@pytest.mark.parametrize(
+    "gases",
+    [
+        ("propane", "carbon dioxide"),
+        ("nitrogen", "ethylene", "carbon monoxide"),
+        ("n-butane", "isobutane", "butenes"),
+        ("n-pentane", "isopentane", "pentenes"),
+    ],
+)
+def test_swapped_calibrants_are_noticed(library, gases):
+    for name, pattern in library.items():
+        check_identity(name, pattern)
+    for first, second in itertools.combinations(gases, 2):
+        with pytest.raises(InputError, match="is another gas"):
+            list(map(check_identity, (first, second), (library[second], library[first])))
+
+
+def test_one_negative_height_neither_hides_a_gas_nor_spoils_a_result():
+    for gas, valid in ((REFINERY, True), (REFINERY | {"toluene": 0.5}, False)):
+        heights = spectrum_of(gas, SIMULATED)
+        heights[18] = -0.05 * max(heights.values())
+        result = analysed(LIBRARY, heights, None)
+        assert (result.valid, 91 in result.unexpected_mz) == (valid, not valid)
+
+
+def test_noise_that_was_saved_without_its_negative_half():
+    noise = random.Random(1)
+    for _ in range(10):
+        heights = {
+            m: max(0, x + noise.gauss(0, 1e-3)) for m, x in spectrum_of(REFINERY, LIBRARY).items()
+        }
+        assert analysed(LIBRARY, heights, None).unexpected_mz == []

@@ -50,6 +50,7 @@ def test_the_pressure_balance(ms):
     wet = {"gas": {"methane": 98, "water": 2}, "library": only("methane", "water")}
     (report,) = ms("--json", "--pressure", 5.1, **wet).objects
     assert (report["valid"], report["flags"]) == (True, ["water-present"])
+    assert ms("--pressure", 5.5, **wet).status == 1
 
 
 def test_composites_and_their_limits(ms):

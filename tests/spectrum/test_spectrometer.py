@@ -116,6 +116,12 @@ def test_ctrl_c_puts_the_filament_out(bench):
     assert (bench.is_safe(), bench.rig.rga.emission_ma) == (True, 0)
 
 
+def test_the_loader_puts_the_filament_out_by_itself(bench):
+    bench.wait(7200, lambda: bench.plant.valves["leak"])
+    bench.simulation.load("loader").make_safe()
+    assert bench.rig.rga.emission_ma == 0
+
+
 @pytest.mark.parametrize(("at_58", "whole"), [(1, False), (1.03, True)])
 def test_patterns_are_measured_again_only_if_they_have_moved(bench, monkeypatch, at_58, whole):
     monkeypatch.setitem(FRAGMENTS["n-butane"], 58, at_58 * FRAGMENTS["n-butane"][58])
@@ -131,7 +137,9 @@ def test_a_cylinder_on_the_wrong_valve_fails_the_calibration(power_up):
     bench = power_up(gases=[FUEL], method_text=method_text())
     bench.plant.sample_system.gases["calibrant_4"] = {"methane": 100}
     assert "no-calibration" in bench.result()["flags"]
-    assert "n-butane has no peak at m/z 58" in bench.alarms()["calibration-failed"]
+    assert (
+        "n-butane is another gas: it has no peak at m/z 58" in bench.alarms()["calibration-failed"]
+    )
 
 
 @pytest.mark.parametrize(

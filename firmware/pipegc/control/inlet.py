@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from pipegc.keeper import Keeper
 
 _WATCH_MS, _FILL_STEP_MS, _SETTLE_MS = 1000, 50, 3000
+_CUT_AGAIN_MS = 10_000
 _GAUGE_READINGS = 50
 _EVACUATED_MPA = 300  # which allows for the gauge's zero
 _RISE_MPA = 25
@@ -45,6 +46,7 @@ class Inlet(Selector):
         self._plan = plan
         self._rga, self._gauge = parts
         self._link_failed = False
+        self._cut_ms = 0
 
     async def run(
         self, pulse: "Pulse", keeper: "Keeper", between_runs: "Callable[[], Awaitable[bool]]"
@@ -55,8 +57,7 @@ class Inlet(Selector):
         while True:
             pulse.beat()
             stream = self._choose_stream() if await between_runs() else None
-            if not stream and self._rga.emitting:
-                self._rga.cut_filament()
+            await self._mind_filament(bool(stream))
             start_ms = self._clock.now_ms()
             if not stream or start_ms < max(due_ms, self._purged_ms):
                 await asyncio.sleep_ms(_WATCH_MS)
@@ -65,6 +66,18 @@ class Inlet(Selector):
             due_ms = max(
                 start_ms + self._method.cycle_ms, self._clock.now_ms() + self._plan.pump_ms
             )
+
+    async def _mind_filament(self, wanted: bool) -> None:
+        """Between runs. The next one finds any fault again, and names it."""
+        try:
+            if wanted and self._rga.emitting:
+                await self._check_vacuum()
+                return
+        except HardwareError:
+            pass
+        if self._rga.emitting or self._clock.now_ms() - self._cut_ms > _CUT_AGAIN_MS:
+            self._rga.cut_filament()  # again and again, as a byte may be lost
+            self._cut_ms = self._clock.now_ms()
 
     async def _cycle(self, stream: Stream, keeper: "Keeper") -> None:
         analyzer, fault = self._analyzer, None

@@ -35,7 +35,7 @@ class Rga:
 
     def cut_filament(self) -> None:
         """At once, and with no answer awaited. The first CR ends any command that was cut short."""
-        self._uart.write(b"\rFL0\r")
+        self._uart.write(b"\rFL0\r" * 2)
         self.emitting = False
 
     def hail(self) -> str | None:
@@ -48,6 +48,7 @@ class Rga:
     async def configure(self, first_mz: int, last_mz: int, noise_floor: int) -> None:
         """Also recovers the link: any command ends a scan, and IN0 empties the RGA's buffers."""
         self._uart.write(b"\r")
+        await asyncio.sleep_ms(1000)  # for the answer to a cut of the filament
         await self._number("IN0", _SLOW_REPLY_MS)
         await self._number("EC?")  # which clears the link's errors
         if not (await self._text("ID?")).startswith("SRSRGA"):

@@ -53,6 +53,9 @@ PRESSURE_BALANCE = "pressure-balance"
 SHORT_SCAN = "short-scan"
 UNSTABLE = "unstable-spectrometer"
 INDISTINCT = "indistinct-gases"
+ODD_CALIBRANT = "odd-calibrant"
+PART_SCAN = "part-scan"
+BACKGROUND = "background-fell"
 SHARED_MASS = "shared-mass"
 COMPOSITE_LIMIT = "composite-limit"
 BELOW_FLOOR = "below-floor"
@@ -113,6 +116,9 @@ _SPECTRUM_WARNINGS = (
     INLET_PRESSURE,
     WATER_PRESENT,
     NO_CONSTANTS,
+    ODD_CALIBRANT,
+    PART_SCAN,
+    BACKGROUND,
 )
 INVALID, WARNINGS = _INVALID + _SPECTRUM_INVALID, _WARNINGS + _SPECTRUM_WARNINGS
 # Each one's place is its bit in the archive and over Modbus, so it can never change.

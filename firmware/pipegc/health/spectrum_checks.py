@@ -16,20 +16,24 @@ if TYPE_CHECKING:
 
     from pipegc.spectrum.calibrants import Heights
 
-_BALANCE_PERCENT, _WET_BALANCE_PERCENT = 1, 10  # 12.6, which sets no limit with water
+_BALANCE_PERCENT = 1
+_WATERS = 3  # 12.6 sets no limit with water, which clings to walls; but a trace excuses little
 _STEP_PERCENT, _WRONG_STEP_PERCENT = 0.1, 0.5  # the two errors that X1.1 puts up with
 _ALIKE, _OPPOSED = 0.97, -0.9  # the cosine of two patterns; the correlation of two amounts
 _FLOOR = 0.001
 
 
-def check_scan(fit: Fit, residuals: Residuals, flags: Flags) -> None:
+def check_scan(fit: Fit, residuals: Residuals, by_scheme: bool, flags: Flags) -> None:
+    """A scheme has all that it needs, but what it does not look for may go unnoticed."""
     for peak in fit.unseen:
         flags.add(flag.SHORT_SCAN, f"it lacks {peak}")
     first, last = min(fit.heights), max(fit.heights)
     beyond = [mz for mz, height in fit.fitted.items() if mz > last and height > residuals.least]
     if beyond:
         cause = f"it runs from m/z {first} to {last}, but the gas has peaks up to {max(beyond)}"
-        flags.add(flag.SHORT_SCAN, cause)
+        flags.add(flag.PART_SCAN if by_scheme else flag.SHORT_SCAN, cause)
+    if by_scheme and not (2 in fit.heights and 16 in fit.heights):
+        flags.add(flag.PART_SCAN, "it would not show both hydrogen and methane")
 
 
 def check_residuals(fit: Fit, residuals: Residuals, flags: Flags) -> list[int]:
@@ -39,6 +43,8 @@ def check_residuals(fit: Fit, residuals: Residuals, flags: Flags) -> list[int]:
         found, height = residuals.found[mz], fit.heights[mz]
         if found > 0 and 2 * found > height:
             unexpected.append(mz)
+        elif height < 0 and height - found < residuals.least:
+            flags.add(flag.BACKGROUND, f"m/z {mz} is below zero")
         else:
             share = 100 * found / max(height, height - found, residuals.least)
             flags.add(flag.RESIDUAL, f"m/z {mz} is off by {share:+.1f} %")
@@ -47,11 +53,11 @@ def check_residuals(fit: Fit, residuals: Residuals, flags: Flags) -> list[int]:
     return sorted(unexpected)
 
 
-def check_pressure(total_pa: float, measured_pa: float, is_wet: bool, flags: Flags) -> None:
+def check_pressure(total_pa: float, measured_pa: float, water_percent: float, flags: Flags) -> None:
     off_percent = 100 * (total_pa / measured_pa - 1)
     if abs(off_percent) > _BALANCE_PERCENT:
         cause = f"the gases total {total_pa:.3f} Pa, {off_percent:+.1f} % from the gauge's"
-        excused = is_wet and abs(off_percent) <= _WET_BALANCE_PERCENT
+        excused = abs(off_percent) <= _BALANCE_PERCENT + _WATERS * water_percent
         flags.add(flag.WATER_PRESENT if excused else flag.PRESSURE_BALANCE, cause)
     low_pa, high_pa = RESERVOIR_PA
     if not low_pa <= measured_pa <= high_pa:

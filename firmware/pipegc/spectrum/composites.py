@@ -21,8 +21,9 @@ def limit_percent(name: str, weighted: bool) -> int:
 
 
 def with_composites(pure: "Library", weighted: "dict[str, Split]") -> "Library":
-    """Each takes the place of its members."""
+    """Each takes the place of its members, but for those that a gas has apart from air."""
     members = [member for split in weighted.values() for member, _ in split]
+    members = [member for member in members if member not in ("nitrogen", "carbon dioxide")]
     library: Library = record(*[item for item in pure.items() if item[0] not in members])
     for name, split in weighted.items():
         if name in library:

@@ -20,16 +20,15 @@ if TYPE_CHECKING:
     from pipegc.spectrum.procedure import Procedure
     from pipegc.spectrum.scheme import Scheme
 
-_LEAST_NOISE = 1e-4  # of the largest peak
+_LEAST_NOISE, _MOST_NOISE = 1e-4, 2e-3  # of the largest peak
+_NO_IONS = (3, 5, 6, 7, 8, 9, 10, 11, 21, 23)
+MEDIAN_SIGMAS = 0.6745
 
 
 class Fit:
     def __init__(self, heights: "Heights", noise: float) -> None:
         self.heights = heights
-        below = [height * height for height in heights.values() if height < 0]
-        largest = max(heights.values())
-        # Only noise makes a height negative, whereas a positive one may be an unexpected gas.
-        floor = max(_LEAST_NOISE * largest, sqrt(sum(below) / max(1, len(below))))
+        floor = _floor_of(heights)
         self.noise = {mz: sqrt(floor**2 + (noise * h) ** 2) for mz, h in heights.items()}
         self.patterns: Library = record()
         self.pressures_pa: dict[str, float] = record()
@@ -43,6 +42,17 @@ class Fit:
     @property
     def fitted(self) -> "Heights":
         return combined([(self.patterns[name], pa) for name, pa in self.pressures_pa.items()])
+
+
+def _floor_of(heights: "Heights") -> float:
+    """By medians, so that neither an unexpected gas nor one odd mass can pass for noise."""
+    largest = max(heights.values())
+    below = sorted([-height for height in heights.values() if height < 0])
+    found = below[len(below) // 2] / MEDIAN_SIGMAS if len(below) >= 5 else 0.0
+    empty = sorted([abs(heights[mz]) for mz in _NO_IONS if mz in heights])
+    if len(empty) >= 5:  # which serve where negative heights have been saved as zero
+        found = max(found, empty[3 * len(empty) // 4])
+    return max(_LEAST_NOISE * largest, min(found, _MOST_NOISE * largest))
 
 
 def solve(
@@ -60,7 +70,7 @@ def solve(
             if base_mz(pattern) in heights:
                 fit.patterns[name] = pattern
             else:
-                fit.unseen.append(f"{name}'s m/z {base_mz(pattern)}")
+                fit.unseen.append(f"{name}'s m/z {base_mz(pattern)}; give every mass, zero too")
         if not fit.patterns:
             raise InputError(f"the scan is too short: it lacks {fit.unseen[0]}")
         yield from _by_least_squares(fit)

@@ -4,19 +4,18 @@ from math import sqrt
 
 from pipegc.spectrum.algebra import dot
 from pipegc.spectrum.calibrants import base_mz
+from pipegc.spectrum.fit import MEDIAN_SIGMAS, Fit
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
 
     from pipegc.spectrum.calibrants import Heights
-    from pipegc.spectrum.fit import Fit
 
 _SHARE, _GROUP_A_SHARE, _GROUP_A = 0.01, 0.003, (72, 58, 57, 44, 43)
 _SIGMAS = 4
 _LEAST_GAS = 0.0005  # mole fraction. Its peak stands for the standard's 0.2 division of a chart.
 _MOST_SCATTER = 3.0  # times the stated noise; more is not noise
-_MEDIAN_SIGMAS = 0.6745
 
 
 class Residuals:
@@ -51,7 +50,7 @@ def residuals_of(fit: "Fit", by_scheme: bool) -> "Generator[None, None, Residual
     free = len(peaks) - (0 if by_scheme else len([p for p in fit.pressures_pa.values() if p]))
     if free >= 8:
         typical = _median(sorted([abs(residuals.found[mz]) / deviations[mz] for mz in peaks]))
-        scatter = typical / _MEDIAN_SIGMAS * sqrt(len(peaks) / free)
+        scatter = typical / MEDIAN_SIGMAS * sqrt(len(peaks) / free)
         residuals.scatter = max(1.0, min(scatter, _MOST_SCATTER))
     largest = base_mz(fit.heights)
     for mz, deviation in deviations.items():

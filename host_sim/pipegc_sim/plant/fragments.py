@@ -4,6 +4,7 @@ These are round figures of the usual 70 eV patterns, fit for a simulator and nev
 an instrument. The sensitivities of the gases up to ethane are from Hiden's application note 282;
 the others are estimates.
 """
+# ruff: noqa: E501 - a pattern reads best on one line
 
 # Sensitivity at the base peak against nitrogen's, and m/z:height with the base peak as 100
 _ROWS = {

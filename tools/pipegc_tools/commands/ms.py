@@ -14,6 +14,7 @@ from pipegc.metrology.components import gas_name
 from pipegc.spectrum import scheme as schemes
 from pipegc.spectrum.calibrants import instability, mean_of, purified
 from pipegc.spectrum.composites import pattern_of, with_composites
+from pipegc.spectrum.identity import check_identity
 from pipegc.spectrum.procedure import USUAL_NOISE_PERCENT, Procedure
 from pipegc.spectrum_result import SpectrumResult
 from pipegc_tools.commands import options
@@ -70,6 +71,11 @@ def ms(
         library = with_composites(pure, procedure.composites)
         for step in procedure.scheme.steps if procedure.scheme else ():
             pattern_of(step.gas, library, pure)
+    for name, pattern in pure.items():
+        try:
+            check_identity(name, pattern)
+        except InputError as error:
+            flags.add(flag.ODD_CALIBRANT, str(error))
     if objection := instability(runs):
         flags.add(flag.UNSTABLE, objection)
     contract = options.contract_of(combustion, metering, base_psia, "60/30/10", None)
