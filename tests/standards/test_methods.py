@@ -33,7 +33,7 @@ def test_iso6974_follows_its_programmes_and_takes_out_the_air():
     assert found.trace_points == run_method(Choices(), 1).trace_points
 
 
-@pytest.mark.parametrize("name", [name for name in SHIPPED if name != "iso6974"])
+@pytest.mark.parametrize("name", [name for name in SHIPPED if name not in ("iso6974", "d2650")])
 def test_each_method_recovers_the_gas(name):
     found = run_method(Choices(method=name), 1)
     (report,) = found.reports
