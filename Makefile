@@ -25,6 +25,9 @@ bench: .venv/.developer
 	$(BIN)/pipegc bench methods
 	$(BIN)/pipegc bench linearity
 	$(BIN)/pipegc bench coverage
+	$(BIN)/pipegc bench precision
+	$(BIN)/pipegc bench spectra
+	$(BIN)/pipegc bench campaign
 	$(BIN)/pipegc bench turns
 	$(BIN)/pipegc bench pollers
 	$(BIN)/pipegc bench fuzz

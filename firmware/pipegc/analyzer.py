@@ -3,17 +3,21 @@
 from pipegc import jsontext
 from pipegc.calibrator import Calibration, Calibrator
 from pipegc.chromatogram.blank import Blank
+from pipegc.diagnosis.history import History
 from pipegc.figures import figures_of
 from pipegc.health.alarms import (
     CALIBRATION_FAILED,
     LIMITS,
     RESULT_INVALID,
     SETTINGS_REFUSED,
+    SUSPECTED_FAULT,
     Alarms,
     stream_source,
 )
+from pipegc.health.flags import SPOILT_RUN
 from pipegc.methods.method import Method
 from pipegc.methods.sampling import BLANK, DAILY, LEVEL, VALIDATION, Stream
+from pipegc.metrology.calibration import excessive_change
 from pipegc.metrology.gas import CERTIFICATE_FILE, Gas
 from pipegc.run import Run
 from pipegc.summary import Summary, sizes_of
@@ -21,12 +25,13 @@ from pipegc.summary import Summary, sizes_of
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Generator
+    from typing import Any
 
     from pipegc.health.limits import Limit
-    from pipegc.methods.spectrometer import Spectrometry
     from pipegc.metrology.recipe import Key
     from pipegc.result import Findings
     from pipegc.spectrum_calibrator import SpectrumCalibrator
+    from pipegc.tuning.job import Tuning
 
 
 class Analysis:
@@ -38,6 +43,7 @@ class Analysis:
         self.result_json = jsontext.dumps(result.report())  # a fifth of the room of the objects
         self.calibration = calibration
         self.firmware = ""
+        self.findings: list[dict[str, Any]] = []
         self.summary = summary = Summary()
         method = run.method
         sizes = run.spectrum.sizes if method.spectrometry else sizes_of(method.recipe, run.readings)
@@ -69,6 +75,9 @@ class Analyzer:
         self.calibration = Calibration({})
         self.calibration_due_ms: int | None = None
         self.calibrations = 0
+        self.history = History()
+        self.tuning: Tuning | None = None
+        self._commissioning = False  # the next calibration is compared with no other
         self._certificate_checksum = ""
         self._calibrator: Calibrator | SpectrumCalibrator | None = None
         self._roles: list[str] = []
@@ -86,7 +95,7 @@ class Analyzer:
         if not self.calibration.number or self.calibration.method_checksum != method.checksum:
             self.calibration = Calibration(method.stored_responses)
         if changed:
-            self._blank_ms, self._turn = None, 0
+            self._blank_ms, self._turn, self.history = None, 0, History()
             self.alarms.clear(CALIBRATION_FAILED)
             self.alarms.clear(RESULT_INVALID)
         self.method, self.certificate, self._certificate_checksum = method, certificate, checksum
@@ -128,6 +137,9 @@ class Analyzer:
             self._roles += [DAILY, VALIDATION]
             self._calibrator = Calibrator(method, schedule, self.certificate, self._roles)
         return self.calibrating
+
+    def forget_commissioning(self) -> None:
+        self._commissioning, self._comparable, self._calibrator = True, False, None
 
     def abandon_calibration(self) -> None:
         self._calibrator = None
@@ -176,37 +188,50 @@ class Analyzer:
             return self._calibrator.blank.baselines
         return self.calibration.blanks
 
-    def conclude(self, run: Run, now_ms: int) -> Analysis | None:
+    def conclude(self, run: Run, now_ms: int) -> "Generator[None, None, Analysis | None]":
         """A sample's analysis, which is to be stored and then published."""
-        if not run.stream.number:
-            self._calibrate_with(run, now_ms)
-            return None
-        from pipegc.result import Result
-        from pipegc.standing import check_calibration, check_sensitivity
-
-        method, calibration = run.method, self.calibration
-        check_calibration(run, calibration, self.alarms.cause(CALIBRATION_FAILED, "calibration"))
-        result = Result(
-            method.recipe, method.contract, run.readings, calibration.responses, run.flags
-        )
-        check_sensitivity(run, result)
-        return Analysis(self.analyses + 1, run, result, calibration)
-
-    def conclude_scan(
-        self, run: Run, plan: "Spectrometry", now_ms: int
-    ) -> "Generator[None, None, Analysis | None]":
-        if not run.stream.number:
-            self._calibrate_with(run, now_ms)
-            return None
-        from pipegc.spectrum_result import SpectrumResult
+        from pipegc.diagnosis.examination import examine_gas, examine_run
+        from pipegc.diagnosis.rules import diagnose
+        from pipegc.diagnosis.run_signs import spoilers
         from pipegc.standing import check_calibration
 
-        calibration = self.calibration
+        calibration, history, stream = self.calibration, self.history, run.stream.number
+        if not stream:
+            history.signs[0] = examine_run(run, calibration, history)
+            yield
+            self._calibrate_with(run, now_ms)
+            self.review()
+            return None
         check_calibration(run, calibration, self.alarms.cause(CALIBRATION_FAILED, "calibration"))
-        result = SpectrumResult(plan.procedure, run.method.contract, run.flags)
-        yield from result.of_scan(calibration.patterns, run.spectrum)
+        result = yield from _result_of(run, calibration)
         yield
-        return Analysis(self.analyses + 1, run, result, calibration)
+        signs = history.signs[stream] = examine_run(run, calibration, history)
+        yield
+        if run.tables:
+            examine_gas(run, result.composition, calibration, history, signs)
+        yield
+        findings = diagnose([history.signs.get(0, {}), signs], self.alarms)
+        for evidence in spoilers(run, calibration.footprint, signs):
+            run.flags.add(SPOILT_RUN, evidence)
+        if findings:
+            run.flags.add(SUSPECTED_FAULT, " or ".join([one["cause"] for one in findings]))
+        self.review()
+        yield
+        analysis = Analysis(self.analyses + 1, run, result, calibration)
+        analysis.findings = findings
+        return analysis
+
+    def review(self) -> None:
+        """The diagnosis of the analyzer as a whole. An alarm can change it between runs too."""
+        from pipegc.diagnosis.rules import diagnose
+
+        findings = self.history.findings = diagnose(list(self.history.signs.values()), self.alarms)
+        likeliest = findings[0]["cause"] if findings else None
+        for alarm in self.alarms.standing:
+            if alarm.name == SUSPECTED_FAULT and alarm.source != likeliest:
+                self.alarms.set(SUSPECTED_FAULT, alarm.source, None)
+        if likeliest:
+            self.alarms.set(SUSPECTED_FAULT, likeliest, findings[0]["evidence"][0])
 
     def publish(self, run: Run, analysis: Analysis | None) -> None:
         self.last_run, self.current = run, None
@@ -237,6 +262,29 @@ class Analyzer:
         if summary.valid:
             self.good_summaries[summary.stream] = summary
 
+    @property
+    def _last_calibration(self) -> Calibration | None:
+        return self.calibration if self.calibration.number and not self._commissioning else None
+
+    def _objection(self, made: Calibration, method: Method) -> str | None:
+        """Why a calibration whose runs agree is wrong all the same."""
+        from pipegc.diagnosis.examination import examine_calibration
+
+        made.certificate_checksum, schedule = self._certificate_checksum, method.schedule
+        if not schedule or not self.certificate:
+            return None
+        gas, last = self.certificate[schedule.of_role(DAILY)[0].valve], self._last_calibration
+        signs, objection = examine_calibration(made, last, method, gas, self.history)
+        if last and self._comparable:
+            most, standard = schedule.max_change_per_mille, method.recipe.standard
+            objection = (
+                excessive_change(last.responses, made.responses, most, standard) or objection
+            )
+        if objection:
+            signs.update(self.history.signs[0])
+        self.history.signs[0] = signs
+        return objection
+
     def _calibrate_with(self, run: Run, now_ms: int) -> None:
         calibrator, method, timetable = self._calibrator, run.method, run.method.timetable
         if calibrator:
@@ -244,19 +292,20 @@ class Analyzer:
         if not calibrator or not calibrator.finished:
             return
         self._calibrator = None
-        made = calibrator.outcome(self.calibration, self._comparable)
-        self.alarms.set(CALIBRATION_FAILED, "calibration", calibrator.failure)
+        made = calibrator.outcome(self.calibration)
+        failure = self._objection(made, method) if made else calibrator.failure
+        self.alarms.set(CALIBRATION_FAILED, "calibration", failure)
         if not timetable:
             return
-        if not made:
+        if failure or not made:
             self.calibration_due_ms = now_ms + 1000 * timetable.retry_s
             return
         self.calibrations += 1
         made.number, made.made_ms = self.calibrations, now_ms
-        made.method_checksum, made.certificate_checksum = (
-            method.checksum,
-            self._certificate_checksum,
-        )
+        made.method_checksum = method.checksum
+        last, self._commissioning = self._last_calibration, False
+        made.first = last and (last.first or last.as_reference())
+        self.history.sound.clear()  # new factors move every amount a little
         # Whoever edited the certificate had probably changed the cylinder too.
         made.doubt = self.alarms.cause(SETTINGS_REFUSED, CERTIFICATE_FILE)
         self.calibration, self._comparable = made, True
@@ -264,3 +313,22 @@ class Analyzer:
             self._blank_ms = now_ms
         every_ms = 1000 * timetable.every_s
         self.calibration_due_ms = now_ms + every_ms if every_ms else None
+
+
+def _result_of(run: Run, calibration: Calibration) -> "Generator[None, None, Findings]":
+    method = run.method
+    if method.spectrometry:
+        from pipegc.spectrum_result import SpectrumResult
+
+        fitted = SpectrumResult(method.spectrometry.procedure, method.contract, run.flags)
+        yield from fitted.of_scan(calibration.patterns, run.spectrum)
+        return fitted
+    from pipegc.result import Result
+    from pipegc.standing import check_sensitivity
+
+    barometer = calibration.barometer_at(run.pressures_pa)
+    result = Result(
+        method.recipe, method.contract, run.readings, calibration.responses, run.flags, barometer
+    )
+    check_sensitivity(run, result)
+    return result

@@ -66,6 +66,7 @@ class App:
         self._control = Supervisor(self.clock, self.halt)
         self._services = Supervisor(self.clock, self.halt)
         self._restart_due = True
+        self._failures: list[str] = []
 
     def run(self) -> None:
         try:
@@ -152,6 +153,10 @@ class App:
         method, state, before_s = self.analyzer.method, self.logbook.state, self.calendar.now_s()
         if method and polls % _CARRIER_POLLS == 0:
             self._restart_due |= self._carrier.check(method.carrier_pa, self.clock.now_ms())
+        failures = self.analyzer.alarms.failed()
+        if failures != self._failures and not self.analyzer.current:
+            self._failures = failures
+            self.analyzer.review()
         if polls == _CLOCK_POLLS:
             self.calendar.follow_chip()
             if abs(self.calendar.now_s() - before_s) > _LOGGED_STEP_S:

@@ -2,11 +2,12 @@
 
 from pipegc.chromatogram.blank import Blank
 from pipegc.chromatogram.peak import Peak
+from pipegc.diagnosis.footprint import Footprint
 from pipegc.errors import InputError
 from pipegc.jsontext import record
 from pipegc.methods.method import Method
 from pipegc.methods.sampling import BLANK, DAILY, LEVEL, VALIDATION, Schedule, Stream
-from pipegc.metrology.calibration import Series, excessive_change
+from pipegc.metrology.calibration import Series
 from pipegc.metrology.gas import PERCENT_PPB, Gas, percent
 from pipegc.metrology.precision import d1945_reproducibility_ppb
 from pipegc.metrology.recipe import Reading
@@ -17,6 +18,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pipegc.metrology.recipe import Key
 
+PRESSURE_STEP_PA = 100
 _LEAST_CURVED_PPB = 2 * PERCENT_PPB  # below this, a curve would be fitted to noise
 _LEAST_CHECKED_PPB = 5 * PERCENT_PPB  # ASTM D1945 6.2.6
 
@@ -35,9 +37,31 @@ class Calibration:
         self.curves: dict[Key, Curve] = {}
         self.blanks: dict[str, Blank] = {}  # by detector
         self.doubt: str | None = None  # why its certificate may be wrong
+        self.barometer_pa: int | None = None
+        self.footprint: Footprint | None = None  # of the daily gas
+        self.first: Calibration | None = None  # at commissioning; None if this is that one
         # A spectrometer's: counts per pascal by gas and m/z, and when all were last measured
         self.patterns: dict[str, dict[int, float]] = record()
         self.patterns_s = 0
+
+    def barometer_at(self, pressures_pa: dict[str, int]) -> tuple[int, int]:
+        """Then and at this calibration, as coarsely as the archive keeps it. (1, 1) if in doubt."""
+        now, then = pressures_pa.get("barometer", 0), self.barometer_pa or 0
+        if not 0 < 20 * abs(now // PRESSURE_STEP_PA * PRESSURE_STEP_PA - then) + 1 < then:
+            return 1, 1
+        return now // PRESSURE_STEP_PA, then // PRESSURE_STEP_PA
+
+    def as_reference(self) -> "Calibration":
+        """Only what later ones are compared with."""
+        kept = Calibration(
+            {
+                key: Response(r.amount_ppb, r.size, r.uncertainty)
+                for key, r in self.responses.items()
+            }
+        )
+        kept.certificate_checksum, kept.barometer_pa = self.certificate_checksum, self.barometer_pa
+        kept.footprint = self.footprint
+        return kept
 
 
 class Calibrator:
@@ -53,6 +77,7 @@ class Calibrator:
         self.blank: Run | None = None
         self._ghosts: list[tuple[str, Peak]] = []  # with their detectors
         self._carriers_pa: list[int] = []
+        self._daily: Run | None = None
         self.failure: str | None = None
 
     @property
@@ -85,6 +110,8 @@ class Calibrator:
         if series.responses is not None:
             self._accepted.append((self._todo.pop(0), series))
             self._carriers_pa += [run.carrier_pa] if run.carrier_pa else []
+            if gas.role == DAILY and next(iter(self._method.detectors)) in gas.detectors:
+                self._daily = run
             self._series = None
         elif series.finished:
             self.failure = f"{gas.name}: {series.objection}"
@@ -100,16 +127,16 @@ class Calibrator:
                 if any([abs(peak.rt_us - other.rt_us) < peak.width_us // 2 for other in earlier]):
                     self._ghosts.append((detector, peak))
 
-    def outcome(self, previous: Calibration, comparable: bool) -> Calibration | None:
-        """None, with `failure` set, if it is not to be used.
-
-        `comparable`: the previous one was made by the same method and certificate.
-        """
+    def outcome(self, previous: Calibration) -> Calibration | None:
+        """None, with `failure` set, if it is not to be used."""
         if self.failure:
             return None
         made = Calibration(self._daily_responses())
         made.linearity, made.curves = previous.linearity, previous.curves
         made.blanks = self.blank.baselines if self.blank else previous.blanks
+        if self._daily:
+            made.footprint = self._daily.footprint
+            made.barometer_pa = self._daily.pressures_pa.get("barometer")
         if self._carriers_pa:
             made.carrier_pa = sum(self._carriers_pa) // len(self._carriers_pa)
         try:
@@ -121,9 +148,6 @@ class Calibrator:
         for key, response in made.responses.items():
             response.curve = made.curves.get(key)
         self.failure = self._ghost_peak(made) or self._failed_validation(made)
-        if comparable and not self.failure:
-            most, standard = self._schedule.max_change_per_mille, self._method.recipe.standard
-            self.failure = excessive_change(previous.responses, made.responses, most, standard)
         return None if self.failure else made
 
     def _responses_by_key(self, roles: tuple[str, ...]) -> "dict[Key, list[Response]]":

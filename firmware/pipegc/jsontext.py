@@ -18,6 +18,7 @@ _MAX_DEPTH = 8
 _PLAIN = "etaoinsrhlcdumpfgbvwyxkqjz_- 0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ+/=.,:"
 _WORDS = (("true", True), ("false", False), ("null", None))
 _ESCAPES = {'"': '"', "\\": "\\", "/": "/", "b": "\b", "f": "\f", "n": "\n", "r": "\r", "t": "\t"}
+_LINE_LETTERS = 96
 
 
 def record(*pairs: "tuple[Any, Any]") -> "dict[Any, Any]":
@@ -181,3 +182,17 @@ class _Reader:
             f"expected {what}, found "
             + (f"'{found}'" if " " < found < "\x7f" else "another character")
         )
+
+
+def indented(value: object, margin: str = "") -> str:
+    """So that the file is still one that a person can read and edit."""
+    line, inner = dumps(value), margin + "  "
+    if len(line) + len(margin) < _LINE_LETTERS:
+        return line
+    if isinstance(value, dict):
+        rows = [f"{inner}{dumps(k)}: {indented(v, inner)}" for k, v in value.items()]
+    elif isinstance(value, list) and isinstance(value[0], dict):
+        rows = [inner + indented(item, inner) for item in value]
+    else:
+        return line
+    return line[0] + "\n" + ",\n".join(rows) + "\n" + margin + line[-1]

@@ -23,6 +23,13 @@ CALCULATION = (
     "properties.billing",
     "result",
 )
+DIAGNOSIS = (
+    "diagnosis.run_signs",
+    "diagnosis.gas_signs",
+    "diagnosis.calibration_signs",
+    "diagnosis.examination",
+    "diagnosis.rules",
+)
 SPECTRUM = (
     "spectrum.algebra",
     "spectrum.fit",
@@ -39,8 +46,9 @@ def begin() -> None:
     _resident.extend(sys.modules)
 
 
-def load(names: tuple[str, ...]) -> "Generator[None, None, None]":
-    release()
+def load(names: tuple[str, ...], beside: bool = False) -> "Generator[None, None, None]":
+    if not beside:
+        release()
     for name in names:
         yield
         __import__(("pipegc.chromatogram." if names is INTEGRATOR else "pipegc.") + name)

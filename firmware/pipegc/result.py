@@ -86,8 +86,9 @@ class Result(Findings):
         readings: "dict[Key, Reading]",
         responses: "dict[Key, Response]",
         flags: Flags,
+        barometer: tuple[int, int] = (1, 1),
     ) -> None:
-        composition = Composition(recipe, readings, responses)
+        composition = Composition(recipe, readings, responses, barometer)
         super().__init__(recipe.standard, composition, flags)
         if not responses:
             flags.add(flag.NO_CALIBRATION, "there are no response factors")
@@ -100,6 +101,11 @@ class Result(Findings):
         gas_checks.check_amounts(composition, recipe, responses, flags)
         if not recipe.partial:
             self._add_properties(contract, composition.budget, flag.NO_PROPERTIES)
+
+    def report(self) -> "dict[str, Any]":
+        report = super().report()
+        report["corrected_total"] = percent(self.composition.corrected_total_ppb)
+        return report
 
 
 def _percentages(amounts_ppb: dict[str, int]) -> dict[str, Decimal]:

@@ -6,6 +6,7 @@ from pipegc.chromatogram import peak as mark
 from pipegc.chromatogram.blank import Blank
 from pipegc.chromatogram.identify import Identifier
 from pipegc.chromatogram.peak import Peak, PeakTable
+from pipegc.diagnosis.footprint import Footprint
 from pipegc.fixed import divide
 from pipegc.health import peak_checks
 from pipegc.health.flags import Flags
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
 # Estimates of what noise does not explain, as relative standard uncertainties of an area
 _U_ANY_PEAK, _U_SMALLER_OF_FUSED = 3e-4, 2e-3
+_CLEAR_NOISES = 30  # a smaller peak's time and width say little
 
 
 class Run:
@@ -31,6 +33,8 @@ class Run:
         self.time_s = 0  # the same, in UTC
         self.flags = Flags(method.invalidating)
         self.tables: dict[str, PeakTable] = record()  # by detector
+        self.footprint = Footprint()
+        self.oven_error_c: float | None = None  # the worst, if it was out of limits
         self.spectrum = Scan()
         self.baselines: dict[str, Blank] = {}  # of a blank run
         self.pressures_pa: dict[str, int] = record()  # just before the sample was shut off
@@ -46,6 +50,8 @@ class Run:
         """Name a detector's peaks and check them. `measured` are those with a response."""
         self.tables[detector] = table
         centres_us = identifier.name_peaks(table.peaks)
+        if detector == next(iter(self.method.detectors)):
+            self._take_footprint(table)
         if self.stream.role == BLANK:
             return
         quantities = self.method.recipe.quantities
@@ -63,6 +69,14 @@ class Run:
         windows = [pair for pair in zip(identifier.windows, centres_us) if pair[0].name in used]
         limits_ppm = self.method.detectors[detector].unknown_ppm
         peak_checks.check_naming(table.peaks, windows, limits_ppm, known, self.flags)
+
+    def _take_footprint(self, table: PeakTable) -> None:
+        footprint = self.footprint
+        footprint.noise = table.noise
+        footprint.spikes = len([one for one in table.disturbances if one.kind == mark.SPIKE])
+        for peak in table.peaks:
+            if peak.name and abs(peak.height) > _CLEAR_NOISES * table.noise:
+                footprint.peaks_ms[peak.name] = [peak.rt_us // 1000, peak.width_us // 1000]
 
     @property
     def peaks(self) -> list[Peak]:

@@ -60,7 +60,7 @@ class SpectrumCalibrator:
         if not self._todo and not self._stable:
             self._judge_stability()
 
-    def outcome(self, previous: Calibration, _comparable: bool) -> Calibration | None:
+    def outcome(self, previous: Calibration) -> Calibration | None:
         if self.failure:
             return None
         made = Calibration({})

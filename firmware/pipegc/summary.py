@@ -1,5 +1,6 @@
 """What is archived of an analysis: its figures, and all that it takes to compute them again."""
 
+from pipegc.calibrator import PRESSURE_STEP_PA
 from pipegc.fixed import Decimal
 from pipegc.health.flags import NUMBERED
 from pipegc.jsontext import record
@@ -53,7 +54,6 @@ KEPT = (
 )
 _PLACES = (PERCENT_PLACES, 5, 8, 9, 5, 9, 9, 5)  # all that each is computed to
 PRESSURES = ("barometer", "carrier", "sample")
-_PRESSURE_STEP_PA = 100
 
 
 class Amounts:
@@ -127,7 +127,7 @@ class Summary(Amounts):
         packer.add(self.time_s, self.flag_bits << 1 | self.valid)
         packer.add(self.setup, self.calibration, self.audit_entry)
         self.pack_amounts(packer)
-        steps = {n: max(0, pa) // _PRESSURE_STEP_PA for n, pa in self.pressures_pa.items()}
+        steps = {n: max(0, pa) // PRESSURE_STEP_PA for n, pa in self.pressures_pa.items()}
         packer.add_named(steps, PRESSURES)
         packer.add(len(self.sizes), *self.sizes)
         return packer.packed
@@ -141,7 +141,7 @@ class Summary(Amounts):
         summary.setup, summary.calibration, summary.audit_entry = unpacker.numbers(3)
         summary.unpack_amounts(unpacker)
         for name, steps in unpacker.named(PRESSURES).items():
-            summary.pressures_pa[name] = steps * _PRESSURE_STEP_PA
+            summary.pressures_pa[name] = steps * PRESSURE_STEP_PA
         summary.sizes = unpacker.numbers(unpacker.number())
         return summary
 

@@ -14,7 +14,7 @@ class Probe:
         self.runs_s: list[float] = []  # when each run of any gas ended
         self.news: dict[str, Any] = {"state": "starting", "alarms": [], "last_run_ms": None}
         self._rig = rig
-        self._faults = [(name, run) for name, run in rig.scenario.faults]
+        self._faults = list(rig.scenario.faults)
         self._seen = 0
         self._start_faults(0, list(FAULTS))
 
@@ -25,6 +25,9 @@ class Probe:
         if "result" in news:
             self._seen += 1
             self.results.append(news["result"])
+            gases = dict(self._rig.plant.sample_system.gases)
+            if gases != self._rig.scenario.gases:
+                self._rig.scenario.changed_gases[news["result"]] = gases
         if news["state"] == "analysing" and news["running"]:
             self._start_faults(self._seen + 1, list(FAULTS))
         elif news["state"] == "purging" and not news["calibrating"]:
@@ -46,7 +49,10 @@ class Probe:
         )
 
     def _start_faults(self, run: int, names: list[str]) -> None:
-        for name, first_run in list(self._faults):
+        for fault in list(self._faults):
+            name, first_run, *growth = fault
             if first_run <= run and name in names:
-                self._faults.remove((name, first_run))
-                FAULTS[name](self._rig)
+                self._faults.remove(fault)
+                FAULTS[name](self._rig, *growth)
+                if name in BEFORE_INJECTION:  # that run's gas is in the line already
+                    self._rig.plant.sample_system.purge(self._rig.plant.valves)

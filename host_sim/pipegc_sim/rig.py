@@ -33,6 +33,8 @@ class Rig:
         self.plant = plant = Plant(
             self.timeline, arrangement, seed, scenario.ambient_c, scenario.gases
         )
+        for columns in plant.columns:
+            columns.lengths = scenario.column_lengths
         if scenario.replay:
             plant.replay = Replay(*scenario.replay)
 

@@ -19,7 +19,11 @@ class Scenario:
         self.streams = [PIPELINE]
         self.arrangement = "c6-plus"
         self.cylinders = {"calibration_gas": STANDARD}  # by valve
-        self.faults: list[tuple[str, int]] = []  # each from a sample run on; 0 is from power-up
+        self.column_lengths = (1.0, 1.0, 1.0)  # of the three-column train, over the usual
+        # A name and the sample run that it begins in, 0 for power-up; then any size, and the
+        # seconds that it takes to grow to that
+        self.faults: list[tuple[Any, ...]] = []
+        self.changed_gases: dict[str, dict[str, dict[str, float]]] = {}  # by result, if they have
         self.replay: tuple[float, float, list[float]] | None = None  # start s, period s, uV
         for name, choice in choices.items():
             if not hasattr(self, name):

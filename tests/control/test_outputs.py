@@ -95,7 +95,8 @@ def test_acknowledging_does_not_clear_what_is_still_wrong(power_up):
     bench = power_up(faults=[("rtd-open", 0)])
     bench.wait(20)
     bench.do("ack")
-    assert (standing(bench), bench.rig.alarm_relay_in) == ([("heater-tripped", True, True)], False)
+    acknowledged = [("heater-tripped", True, True), ("suspected-fault", True, True)]
+    assert (standing(bench), bench.rig.alarm_relay_in) == (acknowledged, False)
 
 
 def test_an_unset_clock_is_flagged_until_it_is_set(power_up):

@@ -52,7 +52,9 @@ def test_four_streams_take_turns_on_the_beat_without_carry_over(power_up):
 
 
 def test_too_short_a_purge_shows_the_previous_stream(power_up):
-    short = method_text(sample__purge_s=25, sample__resume_s=213, sample__flow_ml_per_min=500)
+    short = method_text(
+        cycle_s=260, sample__purge_s=25, sample__resume_s=233, sample__flow_ml_per_min=500
+    )
     bench = power_up(gases=[GASES["lean"]], method_text=short)
     first, second = (bench.result()["composition"]["ethane"] for _ in range(2))
     assert first > second + 0.2  # the standard has twice the sample's

@@ -109,7 +109,7 @@ def test_a_loss_of_carrier(power_up):
     bench.wait(8)
     assert (bench.is_safe(), bench.rig.alarm_relay_in) == (True, False)
     bench.wait(1200, lambda: not bench.is_safe())
-    assert (bench.is_safe(), list(bench.alarms())) == (True, ["carrier-lost"])
+    assert (bench.is_safe(), list(bench.alarms())) == (True, ["carrier-lost", "suspected-fault"])
     bench.plant.carrier_supply = 1.0
     assert_resumes(bench)
 

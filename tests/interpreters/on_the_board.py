@@ -7,7 +7,7 @@ import json
 # Bottom up, as preload.py does, but without the drivers
 for name in ("metrology.gas", "metrology.composition", "result", "chromatogram.integrator"):
     __import__("pipegc." + name)
-for name in ("hardware.wiring", "methods.method", "run"):
+for name in ("hardware.wiring", "methods.method", "run", "calibrator", "diagnosis.examination"):
     __import__("pipegc." + name)
 
 from pipegc import jsontext
@@ -49,7 +49,7 @@ def analyse(path):
         run = Run(method, analyzer.next_stream(method, 0), 0)
         table = yield from integrate_in_slices(trace, Settings())
         run.add_table("tcd", table, Identifier(detector.windows, 0), analyzer.measured_in(run))
-        analyzer.publish(run, analyzer.conclude(run, 0))
+        analyzer.publish(run, (yield from analyzer.conclude(run, 0)))
         for peak in table.peaks:
             print(peak.rt_us, peak.area, peak.height, peak.width_us, peak.start_us, peak.end_us)
         if run.stream.number:

@@ -91,7 +91,7 @@ def test_a_flat_replay_gives_no_numbers(pipegc, trace):
 @pytest.mark.parametrize(
     ("arguments", "clue"),
     [
-        (["sim", "--fault", "gremlins@1"], "not one of oversize-loop, carrier-low"),
+        (["sim", "--fault", "gremlins@1"], "not one of carrier-low, backflush-early"),
         (["sim", "--fault", "rtd-open@soon"], "whole number"),
         (["sim", "--runs", "0"], "--runs"),
         (["sim", "--ambient", "nan"], "--ambient"),

@@ -124,7 +124,8 @@ def _check_analysis(
         again.take(result)
     else:
         readings = stored.readings(method.recipe)
-        again.take(Result(method.recipe, method.contract, readings, calibration.responses, flags))
+        barometer, responses = calibration.barometer_at(stored.pressures_pa), calibration.responses
+        again.take(Result(method.recipe, method.contract, readings, responses, flags, barometer))
     found.recomputed += 1
     differing = _differences(stored, again, fitted=bool(plan))
     if differing:

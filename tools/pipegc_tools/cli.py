@@ -8,6 +8,7 @@ from pipegc.errors import InputError
 from pipegc_tools.commands import (
     bench,
     calc,
+    campaign,
     demo,
     deploy,
     integrate,
@@ -17,6 +18,7 @@ from pipegc_tools.commands import (
     props,
     records,
     sim,
+    tune,
 )
 from pipegc_tools.output import REFUSED, complain
 
@@ -34,7 +36,7 @@ app.command()(ms.ms)
 app.command()(props.props)
 for step in (deploy.flash, deploy.bringup, deploy.backup, deploy.restore, deploy.pins):
     app.command(rich_help_panel="Installing")(step)
-for task in (modbus.read, modbus.registers, records.export, records.audit):
+for task in (modbus.read, modbus.registers, records.export, records.audit, tune.tune):
     app.command(rich_help_panel="With an analyzer")(task)
 for calculation in (
     laboratory.linearity,
@@ -45,6 +47,7 @@ for calculation in (
     laboratory.convert_btu,
 ):
     app.command(rich_help_panel="At the bench")(calculation)
+bench.app.command()(campaign.campaign)
 app.add_typer(bench.app, name="bench")
 
 

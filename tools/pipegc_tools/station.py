@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from pipegc import jsontext
 from pipegc.errors import InputError
@@ -25,7 +25,7 @@ from pipegc.properties.iso6976_table import Component
 from pipegc.site.options import EMPTY, Site
 from pipegc.storage import settings
 from pipegc_sim import layout
-from pipegc_sim.faults import OF_A_CHROMATOGRAPH, OF_A_SPECTROMETER
+from pipegc_sim.faults import OF_A_CHROMATOGRAPH, OF_A_SPECTROMETER, OF_THREE_COLUMNS
 from pipegc_sim.plant.arrangements import ARRANGEMENTS
 from pipegc_sim.plant.fragments import FRAGMENTS
 from pipegc_sim.plant.species import HEAVIES, SPECIES, UNSEEN
@@ -39,6 +39,7 @@ from pipegc_tools.presets import PRESETS, Amounts, Preset
 
 Parsed = TypeVar("Parsed")
 _COMPOSITES = ("2-butene", "butenes", "pentenes", "hexanes")
+_PRECUT = ("c6-plus", "sieve-polymer", "hydrogen")
 _OFF_S = 600  # from the last record in a flash that is used again, to the next power-up
 
 
@@ -60,7 +61,8 @@ class Choices:
     state: Path | None = None
     seed: int = 1
     ambient_c: float = 20.0
-    faults: list[tuple[str, int]] = field(default_factory=list)
+    column_lengths: tuple[float, float, float] = (1.0, 1.0, 1.0)
+    faults: list[tuple[Any, ...]] = field(default_factory=list)
 
 
 @dataclass
@@ -74,7 +76,8 @@ class Station:
         """Adds the plant's gas, with its heavy ends grouped as the method groups them."""
         report: Report = jsontext.loads(result_json)
         reported = [quantity.name for quantity in self.method.recipe.used]
-        gas = self.scenario.gases.get(report["stream_valve"], {})
+        gases = self.scenario.changed_gases.get(result_json, self.scenario.gases)
+        gas = gases.get(report["stream_valve"], {})
         truth: dict[str, int] = {}
         for name, ppb in expand(
             {n: round(x * PERCENT_PPB) for n, x in gas.items()}, SPLITS
@@ -142,9 +145,11 @@ def set_up(choices: Choices) -> Iterator[Station]:
             raise InputError(f"--gas: {counts} in the method")
         for gas in choices.gases:
             _check_species(gas, method)
-        for fault, _ in choices.faults:
+        for fault, *_ in choices.faults:
             if fault in (OF_A_CHROMATOGRAPH if method.spectrometry else OF_A_SPECTROMETER):
                 raise InputError(f"--fault {fault}: it is of another kind of detector")
+            if fault in OF_THREE_COLUMNS and (choices.plant or preset.arrangement) not in _PRECUT:
+                raise InputError(f"--fault {fault}: this plant has no precut column")
         now_s = int(time.time()) if choices.served else NEW_YEAR_2026_S
         scenario = Scenario(
             json.loads(flash.texts[settings.BOARD].removeprefix("\ufeff")),
@@ -155,6 +160,7 @@ def set_up(choices: Choices) -> Iterator[Station]:
             ambient_c=choices.ambient_c,
             streams=choices.gases + [_stream_of(preset)] * (4 - len(choices.gases)),
             cylinders=_cylinders(choices, preset, method, flash),
+            column_lengths=choices.column_lengths,
             faults=choices.faults,
         )
         flash.write()

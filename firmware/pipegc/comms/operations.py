@@ -13,7 +13,7 @@ _SEALED_STEP_S = 120
 
 
 def command(app: "App", who: str, name: str) -> str:
-    """One of COMMANDS, or "linearity". Returns what to tell a person."""
+    """One of COMMANDS, "linearity" or "recommission". Returns what to tell a person."""
     analyzer = app.analyzer
     was_running, was_calibrating = analyzer.running, analyzer.calibrating
     about = analyzer.state
@@ -28,14 +28,18 @@ def command(app: "App", who: str, name: str) -> str:
     elif name == "stop":
         analyzer.running = False
         analyzer.abandon_calibration()
+        if analyzer.tuning and analyzer.tuning.is_running:
+            analyzer.tuning = None
         message = "Stopping after this run." if analyzer.current else "Stopped."
         done = was_running or was_calibrating
     else:
         if analyzer.state == "halted":
             raise InputError("the analyzer is halted; see status")
+        if name == "recommission":
+            analyzer.forget_commissioning()
         if not analyzer.begin_calibration(app.clock.now_ms(), name == "linearity"):
             raise InputError("there is no calibration gas in the method, or no certificate for it")
-        message, done = "The calibration gas is next.", not was_calibrating or name == "linearity"
+        message, done = "The calibration gas is next.", not was_calibrating or name != "calibrate"
     if done:  # a PLC may write the same coil on every scan
         app.logbook.log(who, COMMAND, about, name)
     return message

@@ -40,6 +40,8 @@ def analysis_report(analysis: Analysis) -> "Report":
     report["firmware"] = analysis.firmware
     report["calibration"] = analysis.calibration.number
     report.update(jsontext.loads(analysis.result_json))
+    report["diagnosis"] = [finding["cause"] for finding in analysis.findings]
+    report["diagnosis_details"] = analysis.findings
     schedule = analysis.run.method.schedule
     if schedule and analysis.calibration.linearity:
         report["linearity"] = record()

@@ -28,7 +28,7 @@ def result_lines(report: "Report") -> list[str]:
         lines = [f"Run {report['run']}, {report['stream_name']}: {verdict}"]
     if "calculation" in report:
         lines.append(f"  ASTM D2650 by {report['calculation']}; {report['basis']}")
-    lines += flag_lines(report)
+    lines += flag_lines(report) + diagnosis_lines(report)
     for name, check in report.get("linearity", {}).items():
         if check["corrected"] and not check["linear"]:
             spread = check["spread_percent"].text(1)
@@ -113,6 +113,21 @@ def _figures(value: Decimal) -> str:
 
 def flag_lines(report: "Report") -> list[str]:
     return [f"  {name}: {detail}" for name, detail in report["flag_details"].items()]
+
+
+def diagnosis_lines(report: "Report") -> list[str]:
+    lines: list[str] = []
+    for finding in report.get("diagnosis_details", []):
+        lines.append(f"{'Or' if lines else 'Likeliest cause'}: {finding['cause']}")
+        lines += ["  " + line for line in finding["evidence"]] + [f"  To do: {finding['action']}."]
+    return lines
+
+
+def tuning_lines(report: "Report") -> list[str]:
+    if report["state"] == "none":
+        return ["There is no tuning; type tune start."]
+    lines = ["{place}: {old} to {new}".format(**change) for change in report["changes"]]
+    return lines + ["Tuning {state} after {runs} runs: {step}.".format(**report)]
 
 
 def peak_lines(report: "Report") -> list[str]:

@@ -100,7 +100,7 @@ class Inlet(Selector):
         if fault:
             run.flags.add(flag.HARDWARE_FAULT, str(fault))
         await finish(overlays.load(overlays.CALCULATION + overlays.SPECTRUM))
-        analysis = await finish(analyzer.conclude_scan(run, self._plan, self._clock.now_ms()))
+        analysis = await finish(analyzer.conclude(run, self._clock.now_ms()))
         await keeper.keep_run(run, analysis, {})
         analyzer.publish(run, analysis)
         overlays.release()

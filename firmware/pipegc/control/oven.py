@@ -10,6 +10,10 @@ from pipegc.hardware.board import Board
 from pipegc.hardware.max31865 import SETTLE_MS
 from pipegc.methods.zone import ZoneMethod
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pipegc.tuning.relay_test import RelayTest
+
 _STEP_MS, _PROGRAMMED_STEP_MS = 500, 250
 
 
@@ -23,6 +27,7 @@ class Oven:
         self._step_ms = _PROGRAMMED_STEP_MS if len(method.knots) > 1 else _STEP_MS
         least = -1 / method.cooler_ratio if method.cooler_ratio else 0.0
         self._pid = Pid(method.gain_per_c, method.integral_s, method.derivative_s, least)
+        self.override: RelayTest | None = None
         self._steady_since_ms: int | None = None
         self._injected_ms: int | None = None
         self._returning = False  # from the end of a programme, when no limit applies
@@ -39,6 +44,10 @@ class Oven:
         """Staying in the band for the settling time bounds the slope as well as the error."""
         since_ms = self._steady_since_ms
         return since_ms is not None and self._clock.now_ms() - since_ms >= self.method.settle_ms
+
+    @property
+    def steady_duty(self) -> float:
+        return self._pid.integral
 
     def begin_programme(self, injected_ms: int) -> None:
         if len(self.method.knots) > 1:
@@ -70,7 +79,7 @@ class Oven:
                 self.temperature_c = self._steady_since_ms = None
                 return
             self._heater.lease(self._duty(self.temperature_c))
-            if not self._within(self.method.tolerance_c):
+            if self.override or not self._within(self.method.tolerance_c):
                 self._steady_since_ms = None
             elif self._steady_since_ms is None and self._within(self.method.tolerance_c / 2):
                 self._steady_since_ms = self._clock.now_ms()
@@ -88,7 +97,8 @@ class Oven:
                 self.setpoint_c, rate = method.programmed(at_ms - method.sensor_lag_ms)
                 coming_rate = method.programmed(at_ms + method.heater_lag_ms)[1]
         ahead = method.ramp_duty * coming_rate
-        power = self._pid.update(self.setpoint_c, measured_c, self._step_ms / 1000, rate, ahead)
+        controller = self.override or self._pid
+        power = controller.update(self.setpoint_c, measured_c, self._step_ms / 1000, rate, ahead)
         if power < 0:
             return power * method.cooler_ratio
         if self._supply:  # power goes as the square of the voltage

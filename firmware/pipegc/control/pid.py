@@ -9,7 +9,7 @@ class Pid:
         self._integral_s = integral_s
         self._derivative_s = derivative_s
         self._least = least
-        self._integral = 0.0
+        self.integral = 0.0
         self._smoothed: float | None = None
 
     def update(
@@ -24,9 +24,9 @@ class Pid:
         self._smoothed += rate * step_s
 
         error = setpoint - measured
-        output = self._gain * (error + self._derivative_s * (ramp - rate)) + self._integral + ahead
+        output = self._gain * (error + self._derivative_s * (ramp - rate)) + self.integral + ahead
         winding_up = (output >= 1 and error > 0) or (output <= self._least and error < 0)
         if not winding_up:
-            self._integral += self._gain * error * step_s / self._integral_s
-            self._integral = max(self._least, min(self._integral, 1.0))
+            self.integral += self._gain * error * step_s / self._integral_s
+            self.integral = max(self._least, min(self.integral, 1.0))
         return max(self._least, min(output, 1.0))

@@ -33,7 +33,9 @@ _CATCH_UP_MS = 3000  # a cycle that starts no later than this does not move the 
 class Sequencer(Selector):
     def __init__(self, method: Method, instrument: "Instrument") -> None:
         super().__init__(method, instrument, method.sampling.purge_ms)
+        self._instrument = instrument
         self._channels = instrument.channels
+        self._on_trial: Stream | None = None
         self._identifiers = {
             name: Identifier(part.windows, part.max_drift_per_mille)
             for name, part in method.detectors.items()
@@ -44,9 +46,16 @@ class Sequencer(Selector):
     ) -> None:
         self._flowing, self._beat = None, pulse.beat
         # The columns may still hold the sample of a run that was cut short.
-        shut_off_ms = self._clock.now_ms() + self._method.flush_ms
+        shut_off_ms = flushed_ms = self._clock.now_ms() + self._method.flush_ms
         while True:
             pulse.beat()
+            tuning = self._analyzer.tuning
+            if tuning and tuning.is_running and self._clock.now_ms() >= flushed_ms:
+                await keeper.keep_traces()
+                self._select(None)
+                tuner = overlays.only("pipegc.control.tuner").Tuner
+                await tuner(tuning, self._instrument, pulse, between_runs).run(self._method)
+                shut_off_ms = self._clock.now_ms() + self._method.flush_ms
             stream = self._choose_stream() if await between_runs() else None
             self._check_flow()
             now_ms = self._clock.now_ms()
@@ -62,30 +71,62 @@ class Sequencer(Selector):
             await self._cycle(stream, inject_ms, keeper)
             shut_off_ms += self._method.cycle_ms - self._method.run_ms + stream.run_ms
 
-    async def _cycle(self, stream: Stream, inject_ms: int, keeper: "Keeper") -> None:
-        method, analyzer = self._method, self._analyzer
-        run = analyzer.current = Run(method, stream, inject_ms)
-        analyzer.state = "analysing" if stream.number else "calibrating"
+    async def trial(self, valve: str, pulse: "Pulse") -> Run:
+        """One run of a calibration gas, which is neither concluded nor kept."""
+        method, self._beat = self._method, pulse.beat
+        gases = method.schedule.gases if method.schedule else []
+        self._on_trial = stream = next(gas for gas in gases if gas.valve == valve)
+        self._select(stream)
+        while self._clock.now_ms() < self._purged_ms:
+            self._check_flow()
+            await asyncio.sleep_ms(_WATCH_MS)
+        run = self._shut_off(stream, self._clock.now_ms() + method.sampling.settle_ms)
+        await self._measure(run)
+        self._select(None)
+        self._analyzer.last_run, self._analyzer.current = run, None
+        return run
+
+    def _shut_off(self, stream: Stream, inject_ms: int) -> Run:
+        run = self._analyzer.current = Run(self._method, stream, inject_ms)
+        self._analyzer.state = "analysing" if stream.number else "calibrating"
         self._read_pressures(run)
-        self._board.solenoids.set(method.sampling.shutoff_valve, True)
+        self._board.solenoids.set(self._method.sampling.shutoff_valve, True)
         overlays.release()
-        await keeper.keep_traces()  # the last run's, while this one's sample settles
-        for name in stream.detectors:
+        return run
+
+    async def _measure(self, run: Run) -> None:
+        method, detectors = self._method, run.stream.detectors
+        for name in detectors:
             self._channels[name].prepare(method.detectors[name])
         overlays.release()  # and it collects now, not at a valve event
-        await self._clock.sleep_until(inject_ms)
+        await self._clock.sleep_until(run.injected_ms)
         self._stamp(run)
 
         await self._elute(run)
         await finish(overlays.load(overlays.INTEGRATOR))
         tables = []
-        for name in stream.detectors:
+        for name in detectors:
             tables.append(await self._integrate(run, name))
         await finish(overlays.load(overlays.CALCULATION))
-        measured = analyzer.measured_in(run)
-        for name, table in zip(stream.detectors, tables):
+        measured = self._analyzer.measured_in(run)
+        for name, table in zip(detectors, tables):
             run.add_table(name, table, self._identifiers[name], measured)
-        analysis = analyzer.conclude(run, self._clock.now_ms())
+        first = next(iter(method.detectors))
+        if first in detectors and self._channels[first].trace.length:
+            from pipegc.diagnosis.upsets import lags_of
+
+            events_ms, noise = [event.at_ms for event in method.events], run.footprint.noise
+            lags = lags_of(
+                self._channels[first].trace, noise, events_ms, [method.sampling.resume_ms]
+            )
+            run.footprint.lags_ms = await finish(lags)
+
+    async def _cycle(self, stream: Stream, inject_ms: int, keeper: "Keeper") -> None:
+        analyzer, run = self._analyzer, self._shut_off(stream, inject_ms)
+        await keeper.keep_traces()  # the last run's, while this one's sample settles
+        await self._measure(run)
+        await finish(overlays.load(overlays.DIAGNOSIS, beside=True))
+        analysis = await finish(analyzer.conclude(run, self._clock.now_ms()))
         traces = {
             name: (self._channels[name].trace, list(self._identifiers[name].tracked_us))
             for name in stream.detectors
@@ -126,7 +167,8 @@ class Sequencer(Selector):
         """The loop is free again: start the next sample through it."""
         sampling = self._method.sampling
         await self._watch_until(run, sampling.resume_ms)
-        self._select(self._analyzer.next_stream(self._method, self._clock.now_ms()))
+        upcoming = self._on_trial or self._analyzer.next_stream(self._method, self._clock.now_ms())
+        self._select(upcoming)
         self._board.solenoids.set(sampling.shutoff_valve, False)
         self._purged_ms = self._clock.now_ms() + sampling.purge_ms
         return True

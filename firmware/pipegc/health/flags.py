@@ -63,6 +63,9 @@ INLET_PRESSURE = "inlet-pressure"
 WATER_PRESENT = "water-present"
 NO_CONSTANTS = "no-constants"
 
+SUSPECTED_FAULT = "suspected-fault"
+SPOILT_RUN = "spoilt-run"
+
 # Without these there are no numbers at all, so no site may call them warnings.
 FATAL = (NO_CALIBRATION, NO_PEAKS, NO_PROPERTIES, NO_SOLUTION)
 _INVALID = (
@@ -120,9 +123,12 @@ _SPECTRUM_WARNINGS = (
     PART_SCAN,
     BACKGROUND,
 )
-INVALID, WARNINGS = _INVALID + _SPECTRUM_INVALID, _WARNINGS + _SPECTRUM_WARNINGS
+INVALID = _INVALID + _SPECTRUM_INVALID + (SPOILT_RUN,)
+WARNINGS = _WARNINGS + _SPECTRUM_WARNINGS + (SUSPECTED_FAULT,)
 # Each one's place is its bit in the archive and over Modbus, so it can never change.
-NUMBERED = _INVALID + _WARNINGS + _SPECTRUM_INVALID + _SPECTRUM_WARNINGS
+NUMBERED = (
+    _INVALID + _WARNINGS + _SPECTRUM_INVALID + _SPECTRUM_WARNINGS + (SUSPECTED_FAULT, SPOILT_RUN)
+)
 
 _MOST_DETAILS = 6
 

@@ -18,7 +18,7 @@ _MOST_AIR_PPB = 10 * PERCENT_PPB
 
 
 def check_total(composition: Composition, recipe: Recipe, flags: Flags) -> None:
-    total, (low, high) = composition.total_ppb, recipe.total_ppb
+    total, (low, high) = composition.corrected_total_ppb, recipe.total_ppb
     if total > high or (total < low and not recipe.partial):
         flags.add(flag.RAW_TOTAL, f"{_shown(total)} % is outside {percent(low)} to {percent(high)}")
     if recipe.by_difference:

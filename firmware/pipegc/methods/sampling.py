@@ -80,6 +80,7 @@ class Schedule(Timetable):
         self.blank_every_s = section.number("blank_every_h", 2, "0", "8760", "24") * 36
         self.max_change_per_mille = section.number("max_change_percent", 1, "0.5", "1000", "10")
         self.linearity_per_mille = section.number("linearity_limit_percent", 1, "0.1", "100", "2")
+        self.line_per_mille = section.number("line_limit_percent", 1, "5", "100", "15")
         self.curve_order = section.integer("curve_order", 1, 3, 1)
         if self.curve_order > 1 + len(self.of_role(LEVEL)):
             raise section.error(

@@ -25,14 +25,20 @@ class Mixture:
     def __init__(self) -> None:
         self.unnormalized_ppb: dict[str, int] = record()
         self.normalized_ppb: dict[str, int] = record()
-        self.total_ppb = 0
+        self.injected_ppb = self.normalized_ppb  # before any air is taken out
+        self.total_ppb = self.corrected_total_ppb = 0
         self.budget = Budget([])
 
 
 class Composition(Mixture):
     def __init__(
-        self, recipe: Recipe, readings: "dict[Key, Reading]", responses: "dict[Key, Response]"
+        self,
+        recipe: Recipe,
+        readings: "dict[Key, Reading]",
+        responses: "dict[Key, Response]",
+        barometer: tuple[int, int] = (1, 1),
     ) -> None:
+        """`barometer` is its reading at this run and at the calibration, in any unit."""
         super().__init__()
         joined = Joined(recipe, readings, responses)
         amounts, self.sources = joined.amounts, joined.sources
@@ -52,9 +58,11 @@ class Composition(Mixture):
                 self.conflicts.append(f"the peak of {recipe.by_difference} says {found} %")
         self.unnormalized_ppb.update(measured)
         self.unnormalized_ppb.update(recipe.laboratory_ppb)
-        self.total_ppb = sum(self.unnormalized_ppb.values())
+        self.total_ppb = self.corrected_total_ppb = sum(self.unnormalized_ppb.values())
+        if not recipe.by_difference:  # the loop holds more when the barometer is high
+            then_ppb = divide(self.measured_ppb * barometer[1], barometer[0])
+            self.corrected_total_ppb += then_ppb - self.measured_ppb
 
-        self.injected_ppb = self.normalized_ppb  # before any air is taken out
         if not self.measured_ppb:
             return
         if not recipe.partial:

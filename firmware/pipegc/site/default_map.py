@@ -26,9 +26,11 @@ TEXT = """{
        "stream_mask", "spare*2"]},
     {"at": 9010, "type": "u32_pair", "values":
       ["word_order", "alarms", "unacknowledged", "clock_s", "uptime_s", "calibration",
-       "calibration_age_s", "firmware_checksum", "method_checksum", "spare*6"]},
+       "calibration_age_s", "firmware_checksum", "method_checksum", "diagnosis",
+       "likeliest_cause", "spare*4"]},
     {"at": 9040, "type": "float_pair", "values":
-      ["carrier_kpa", "sample_kpa", "barometer_kpa", "zone_c*8"]},
+      ["carrier_kpa", "sample_kpa", "barometer_kpa", "zone_c*8", "carrier_days",
+       "valve_days"]},
     {"at": 9200, "type": "u32_pair", "next_stream_after": 200, "values":
       ["record", "time_s", "age_s", "flags", "flags_2", "latest_record", "latest_valid",
        "latest_flags", "latest_flags_2", "spare"]},

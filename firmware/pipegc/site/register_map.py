@@ -23,6 +23,7 @@ STATUS_VALUES = (
     " firmware_checksum method_checksum carrier_kpa sample_kpa barometer_kpa events_waiting"
     " hourly_index daily_index word_order run_30ths cycle_30ths calibration_30ths stream_mask"
     " alarm_word_1 alarm_word_2 new_data latest_stream start stop calibrate acknowledge"
+    " diagnosis likeliest_cause carrier_days valve_days"
 )
 RESULT_VALUES = (
     ("record", "stream", "time_s", "age_s", "is_analysis", "others", "flags", "flags_2")

@@ -4,6 +4,7 @@ import json
 
 from pipegc.calibrator import Calibration
 from pipegc.chromatogram.blank import Blank
+from pipegc.diagnosis.footprint import Footprint
 from pipegc.jsontext import record
 from pipegc.metrology.response import Curve, Linearity, Response
 
@@ -13,8 +14,21 @@ if TYPE_CHECKING:
 
 
 def pack(made: Calibration) -> bytes:
+    return json.dumps(_fields(made)).encode()
+
+
+def unpack(number: int, payload: bytes) -> Calibration:
+    made = _calibration(json.loads(payload))
+    made.number = number
+    return made
+
+
+def _fields(made: Calibration) -> "dict[str, Any]":
     """Lists, not objects, wherever the order matters: MicroPython's `json` does not keep it."""
-    fields = {
+    fields: dict[str, Any] = {
+        "barometer_pa": made.barometer_pa,
+        "first": made.first and _fields(made.first),
+        "footprint": made.footprint and made.footprint.pack(),
         "time_s": made.time_s,
         "method": made.method_checksum,
         "certificate": made.certificate_checksum,
@@ -31,13 +45,14 @@ def pack(made: Calibration) -> bytes:
     if made.patterns:
         fields["patterns"] = [(gas, sorted(peaks.items())) for gas, peaks in made.patterns.items()]
         fields["patterns_s"] = made.patterns_s
-    return json.dumps(fields).encode()
+    return fields
 
 
-def unpack(number: int, payload: bytes) -> Calibration:
-    fields = json.loads(payload)
+def _calibration(fields: "dict[str, Any]") -> Calibration:
     made = Calibration(record(*[(tuple(key), _response(x)) for key, x in fields["responses"]]))
-    made.number, made.time_s = number, fields["time_s"]
+    made.time_s, made.barometer_pa = fields["time_s"], fields["barometer_pa"]
+    made.first = fields["first"] and _calibration(fields["first"])
+    made.footprint = fields["footprint"] and Footprint.unpack(fields["footprint"])
     made.method_checksum, made.certificate_checksum = fields["method"], fields["certificate"]
     made.carrier_pa, made.doubt = fields["carrier_pa"], fields["doubt"]
     for (detector, name), order, levels in fields["curves"]:

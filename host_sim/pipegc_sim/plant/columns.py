@@ -7,6 +7,7 @@
 A band that straddles a junction when its valve moves is split in two.
 """
 
+from copy import copy
 from math import exp
 
 from pipegc_sim.plant.band import NOTHING_UV_S, Dose, Separator, eluted
@@ -46,6 +47,9 @@ class Columns(Separator):
         self._time_s = 0.0
         self._warmer_c = 0.0
         self._flow = 1.0
+        self.lengths = (1.0, 1.0, 1.0)  # of the three columns, over the usual
+        self.precut_drag = 1.0  # how much slower than it was the precut column has become
+        self.ageing = 0.0  # the share of retention that is lost; bands widen four times as much
 
     def advance(self, time_s: float, column_c: float, flow: float) -> None:
         for band in self._bands:
@@ -56,10 +60,20 @@ class Columns(Separator):
     def inject(self, doses: list[Dose]) -> None:
         for dose in [] if self._backflush else doses:  # in backflush it goes to the vent
             if dose.name in SPECIES:
-                species = SPECIES[dose.name]
+                species = self._as_built(SPECIES[dose.name])
                 area_uv_s = species.uv_s_per_percent * dose.sensed
                 self._bands.append(Band(species, area_uv_s, dose.pace, dose.spread))
         self._route()
+
+    def _as_built(self, usual: Species) -> Species:
+        species, left = copy(usual), 1 - self.ageing
+        precut, second, trap = self.lengths
+        species.precut_s *= precut * self.precut_drag * left
+        species.main_s = species.precut_s + (usual.main_s - usual.precut_s) * second * left
+        species.trap_s *= trap * left
+        species.width_s *= second * (1 + 4 * self.ageing)
+        species.trapped_width_s *= (second + trap) / 2 * (1 + 4 * self.ageing)
+        return species
 
     def switch(self, valve: str, on: bool) -> None:
         if valve == "backflush":

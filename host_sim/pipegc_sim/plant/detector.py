@@ -8,6 +8,7 @@ _BRIDGE_OFFSET_UV = 1500.0
 _WHITE_UV = 0.5
 _WANDER_UV, _WANDER_S = 2.0, 50.0
 _UPSET_UV, _UPSET_DECAY_S = 100.0, 0.35
+_SPIKES, _SPIKE_UV = 1e-4, 20.0  # of a sample, and rms; each for a unit of noisiness
 _STEP_UV = (5.0, 20.0)
 
 HUM_UV = 10.0
@@ -21,6 +22,7 @@ class Background:
             valve: random.uniform(*_STEP_UV) * self._either_sign() for valve in valves
         }
         self._switches: list[tuple[float, float, float]] = []  # time, upset, step
+        self.noisiness = 1.0  # over the usual; it brings spikes too
         self._stepped_uv = 0.0
         self._time_s = 0.0
         self._slow_uv = 0.0
@@ -44,7 +46,10 @@ class Background:
             decayed = exp(-early_s / _UPSET_DECAY_S) - exp(-late_s / _UPSET_DECAY_S)
             area = upset_uv * _UPSET_DECAY_S * decayed + step_uv * (late_s - early_s)
             level += area / (end_s - start_s)
-        return _BRIDGE_OFFSET_UV + self._stepped_uv + level + self._random.normal(_WHITE_UV)
+        if self.noisiness > 1 and self._random.uniform() < _SPIKES * (self.noisiness - 1):
+            level += self._random.normal(_SPIKE_UV * self.noisiness)
+        white_uv = self._random.normal(_WHITE_UV * self.noisiness)
+        return _BRIDGE_OFFSET_UV + self._stepped_uv + level + white_uv
 
     def _either_sign(self) -> int:
         return 1 if self._random.uniform() < 0.5 else -1

@@ -5,6 +5,7 @@ from math import exp, pi, sin
 
 from pipegc_sim.plant.arrangements import Arrangement, Train
 from pipegc_sim.plant.band import Dose
+from pipegc_sim.plant.columns import Columns
 from pipegc_sim.plant.detector import Background
 from pipegc_sim.plant.inlet import INLET_VALVES, Inlet
 from pipegc_sim.plant.oven import Oven
@@ -47,6 +48,8 @@ class Plant:
         self.sample_system = SampleSystem(gases)
         self.inlet: Inlet | None = None
         self.replay: Replay | None = None
+        self.lags_s: dict[str, float] = {}  # of valves that have become sluggish
+        self.stuck: list[str] = []
         self.carrier_supply = 1.0  # what the cylinder can still give
         self.overload = 1.0  # the detectors' curvature, over that with a loop of the right size
         self.carrier_kpa = _CARRIER_KPA
@@ -61,6 +64,11 @@ class Plant:
         self._regulator = Wander(self._random, 0.0003, 1800)
         self._weather_phase = self._random.uniform(0, 2 * pi)
         self._supply_phase = self._random.uniform(0, 2 * pi)
+
+    @property
+    def columns(self) -> list[Columns]:
+        """The three-column train, if it has one."""
+        return [one for one in self._separators.values() if isinstance(one, Columns)]
 
     def fit_inlet(self, seed: int) -> Inlet:
         self.valves.update(dict.fromkeys(INLET_VALVES, False))
@@ -97,7 +105,8 @@ class Plant:
         self._commanded[valve] = on
         if self.replay and valve == "inject" and on:
             self.replay.restart(self._timeline.now_s)
-        self._timeline.after(int(self._random.uniform(50_000, 100_000)), lambda: self._move(valve))
+        lag_us = self._random.uniform(50_000, 100_000) + 1e6 * self.lags_s.get(valve, 0.0)
+        self._timeline.after(int(lag_us), lambda: self._move(valve))
 
     @property
     def _flow(self) -> float:
@@ -122,7 +131,7 @@ class Plant:
 
     def _move(self, valve: str) -> None:
         on = self._commanded[valve]
-        if self.valves[valve] == on:
+        if self.valves[valve] == on or valve in self.stuck:
             return
         self._advance_gas()
         self.valves[valve] = on

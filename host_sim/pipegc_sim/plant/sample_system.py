@@ -4,6 +4,7 @@ from math import exp
 
 from pipegc_sim.plant.gases import HEXANES_PLUS
 
+_AIR = {"nitrogen": 78.1, "oxygen": 21.0, "argon": 0.9}
 _LINE_PURGE_S = 12.0
 _LOOP_FILL_S = 2.0
 _LOOP_VENT_S = 0.3
@@ -16,13 +17,16 @@ class SampleSystem:
         """`gases` are in mol %, by the name of the valve that admits each."""
         self.gases = gases
         self.blocked = False
+        self.cylinder_left = 1.0  # the calibration gas's pressure, over the usual
+        self.air_share = 0.0  # that a leak draws in
+        self.leak_share = 0.0  # that passes a valve which should be shut
         self._line: dict[str, float] = {}
         self._filled = 0.0
         self._overpressure = 0.0
         self._time_s = 0.0
 
     def supply_kpa(self, valves: dict[str, bool]) -> float:
-        return _SUPPLY_KPA if self._sources(valves) else 0.0
+        return _SUPPLY_KPA * self._flow(valves) if self._sources(valves) else 0.0
 
     def advance(self, time_s: float, valves: dict[str, bool]) -> None:
         """`valves` is how they have stood since the last call."""
@@ -34,12 +38,19 @@ class SampleSystem:
             return
         if not valves["inject"]:
             self._filled = 1 - (1 - self._filled) * exp(-span_s / _LOOP_FILL_S)
-        kept = exp(-span_s / _LINE_PURGE_S)
+        kept = exp(-span_s * self._flow(valves) / _LINE_PURGE_S)
         for name in self._line:
             self._line[name] *= kept
-        for gas in sources:
-            for name, amount in gas.items():
-                self._line[name] = self._line.get(name, 0.0) + amount * (1 - kept) / len(sources)
+        shares = [(gas, (1 - self.air_share - self.leak_share) / len(sources)) for gas in sources]
+        shares += [(_AIR, self.air_share), (self._leaking(sources), self.leak_share)]
+        for gas, share in shares:
+            for name, amount in gas.items() if share else ():
+                self._line[name] = self._line.get(name, 0.0) + amount * (1 - kept) * share
+
+    def purge(self, valves: dict[str, bool]) -> None:
+        """As if what flows now had been flowing for long."""
+        self._time_s -= 20 * _LINE_PURGE_S
+        self.advance(self._time_s + 20 * _LINE_PURGE_S, valves)
 
     def take(self) -> list[tuple[str, float]]:
         """Empty the loop. Amounts are in mol % of a loopful at the atmosphere's pressure."""
@@ -55,4 +66,14 @@ class SampleSystem:
         return sorted(line.items())
 
     def _sources(self, valves: dict[str, bool]) -> list[dict[str, float]]:
-        return [] if self.blocked else [self.gases[v] for v in sorted(self.gases) if valves[v]]
+        flowing = not self.blocked and self._flow(valves) > 0
+        return [self.gases[valve] for valve in sorted(self.gases) if valves[valve] and flowing]
+
+    def _flow(self, valves: dict[str, bool]) -> float:
+        return self.cylinder_left if valves.get("calibration_gas") else 1.0
+
+    def _leaking(self, sources: list[dict[str, float]]) -> dict[str, float]:
+        """The first on the manifold that is another gas."""
+        valves = ("stream_1", "stream_2", "calibration_gas") if self.leak_share else ()
+        others = [self.gases[v] for v in valves if self.gases.get(v, sources[0]) != sources[0]]
+        return (others or sources)[0]

@@ -8,6 +8,7 @@ import typer
 
 from pipegc_sim.pollers import POLLERS
 from pipegc_tools.bench import analyzer as campaigns
+from pipegc_tools.bench import precision as scatters
 from pipegc_tools.bench import shapes as traces
 from pipegc_tools.bench import spectra as mass_spectra
 from pipegc_tools.bench import speed as timings
@@ -236,3 +237,12 @@ def spectra(trials: Runs = 400, runs: Runs = 150, seed: int = 1) -> None:
     print(
         f"22 gases over 100 masses: {solve_ms:.1f} ms to solve, {whole_ms:.1f} ms with properties."
     )
+
+
+@app.command()
+def precision(runs: Runs = 150, seed: int = 1) -> None:
+    """2 sigma of heating value in %, beside that of an integrator told the true peak limits."""
+    print("air C  simulated  told the limits")
+    for ambient_c in (-18, 20, 55):
+        found = scatters.measure(ambient_c, runs, 100 * seed + ambient_c)
+        print(f"{ambient_c:>5}{found.ours_percent:>11.4f}{found.told_percent:>17.4f}", flush=True)

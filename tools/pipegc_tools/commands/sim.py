@@ -1,5 +1,6 @@
 """`pipegc sim`."""
 
+import re
 from collections.abc import Iterable
 from itertools import islice
 from pathlib import Path
@@ -46,7 +47,9 @@ def sim(
     ambient: Annotated[
         float, Option(min=-40, max=70, help="The air around the oven, in C.")
     ] = 20.0,
-    fault: Annotated[list[str] | None, Option(help=f"NAME@RUN, of {', '.join(FAULTS)}.")] = None,
+    fault: Annotated[
+        list[str] | None, Option(help=f"NAME[=SIZE][@RUN[+HOURSh]], of {', '.join(FAULTS)}.")
+    ] = None,
     replay: Annotated[
         Path | None, Option(help="A recorded trace to feed to the converter.")
     ] = None,
@@ -108,13 +111,22 @@ def _address_lines(addresses: Report) -> list[str]:
     ]
 
 
-def _fault(given: str) -> tuple[str, int]:
-    name, marked, run = given.partition("@")
+def _fault(given: str) -> tuple[str, int, float | None, float]:
+    parts = re.fullmatch(
+        r"([^@=]*)(?:=([\d.]{1,9}))?(?:@(\d{1,9})(?:\+([\d.]{1,9})h)?)?", given, re.A
+    )
+    name = re.split("[@=]", given)[0]
     if name not in FAULTS:
         raise InputError(f"--fault {given}: not one of {', '.join(FAULTS)}")
-    if marked and not (run.isascii() and run.isdigit() and len(run) < 10):
-        raise InputError(f"--fault {given}: the run must be a whole number")
-    return name, int(run) if marked else 0 if name in FROM_THE_START else 1
+    try:
+        _, size, run, hours = parts.groups() if parts else ()
+        amount, onset_s = float(size) if size else None, 3600 * float(hours or 0)
+    except ValueError:
+        form = "NAME[=SIZE][@RUN[+HOURSh]], where the run must be a whole number"
+        raise InputError(f"--fault {given}: write it as {form}") from None
+    if amount is not None and not 0 <= amount <= FAULTS[name].most:
+        raise InputError(f"--fault {given}: its size is from 0 to {FAULTS[name].most:g}")
+    return name, int(run) if run else 0 if name in FROM_THE_START else 1, amount, onset_s
 
 
 def _show_results(results: Iterable[Report], recorded: Replay | None, as_json: bool) -> None:

@@ -40,11 +40,14 @@ def compiled_firmware() -> dict[str, bytes]:
 
 
 def compiled(name: str, source: bytes) -> tuple[str, bytes]:
-    """Bytecode only, which every MicroPython of its version runs, on ARM or RISC-V."""
+    """Bytecode only, which every MicroPython of its version runs, on ARM or RISC-V.
+
+    Line numbers are left out: they would cost the archive a day, and only a traceback shows them.
+    """
     with TemporaryDirectory(prefix="pipegc-") as scratch:
         given, made = Path(scratch, "in.py"), Path(scratch, "out.mpy")
         given.write_bytes(source)
-        _mpy_cross("-s", name.rpartition("/")[2], "-o", str(made), str(given))
+        _mpy_cross("-O3", "-s", name.rpartition("/")[2], "-o", str(made), str(given))
         return name.removesuffix(".py") + ".mpy", made.read_bytes()
 
 

@@ -18,6 +18,7 @@ MODULES = {
     "running": "help status result peaks linearity calibrate start stop alarms ack clock",
     "archives": "archive audit files dump",
     "editing": "get set unset save discard reload",
+    "service": "diagnosis tune recommission",
     "access": "login logout password",
 }
 

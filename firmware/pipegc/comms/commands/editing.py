@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from pipegc.comms.commands import Answer
 
 _EDITABLE = (settings.SITE, settings.METHOD, settings.CERTIFICATE, settings.MAP)
-_LINE_LETTERS = 96
 
 
 async def do_get(session: Session, arguments: list[str]) -> "Answer":
@@ -90,7 +89,7 @@ def _edit(session: Session, place: str, value: object) -> "Answer":
         raise InputError(f"name a key within it, as in {place}.note")
     document = _document(session, name)
     _put(document, keys, value)
-    text = _indented(document, "") + "\n"
+    text = jsontext.indented(document) + "\n"
     if session.app.board.sealed:
         from pipegc.storage.setup import check_seal
 
@@ -157,17 +156,3 @@ def _document(session: Session, name: str) -> "Any":
 
         text = TEXT
     return jsontext.loads(text or EMPTY)
-
-
-def _indented(value: object, margin: str) -> str:
-    """So that the file is still one that a person can read and edit."""
-    line, inner = jsontext.dumps(value), margin + "  "
-    if len(line) + len(margin) < _LINE_LETTERS:
-        return line
-    if isinstance(value, dict):
-        rows = [f"{inner}{jsontext.dumps(k)}: {_indented(v, inner)}" for k, v in value.items()]
-    elif isinstance(value, list) and isinstance(value[0], dict):
-        rows = [inner + _indented(item, inner) for item in value]
-    else:
-        return line
-    return line[0] + "\n" + ",\n".join(rows) + "\n" + margin + line[-1]

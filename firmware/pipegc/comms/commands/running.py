@@ -20,6 +20,7 @@ result [STREAM] [good]|the latest result, or with 'good' the last valid one
 peaks|the latest run's peak table, in uV and seconds
 linearity [run]|the linearity tables; with 'run', run the levels next *
 alarms|what is wrong, or was and is not acknowledged
+diagnosis|the likely faults, with evidence and advice; forecasts
 archive KIND [COUNT]|analyses, hourly, daily, calibrations, alarms, audit
 audit [key]|check the records; show the key that signs them **
 get [PLACE]|settings, such as site or method.cycle_s
@@ -27,6 +28,8 @@ clock [TIME]|UTC; set it as 2026-12-20T14:05:00Z **
 login ROLE PASSWORD|as operator or engineer
 logout|also happens after a time without typing
 calibrate|calibrate next *
+recommission|calibrate, and compare later ones with that **
+tune [ACTION]|show the tuning; start, accept or cancel it **
 stop|finish this run, then idle with the oven warm *
 start|analyse again; also after a trip or a failed task *
 ack|acknowledge the alarms *

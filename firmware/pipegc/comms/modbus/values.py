@@ -2,6 +2,7 @@
 
 from pipegc import civil
 from pipegc.comms.modbus.slots import UNUSED, Slots
+from pipegc.diagnosis.causes import NUMBERED
 from pipegc.errors import InputError
 from pipegc.figures import GPM, property_figures
 from pipegc.health import alarms as alarm
@@ -142,6 +143,8 @@ def status_values(app: "App") -> "Values":
         "calibration": calibration.number,
         "calibration_age_s": UNKNOWN_AGE_S if made_s is None else made_s,
         "zone_c": [oven.temperature_c for oven in app.instrument.ovens.values()],
+        "carrier_days": analyzer.history.carrier_days,
+        "valve_days": analyzer.history.valve_days,
         "events_waiting": logbook.events_waiting,
         "hourly_index": _index(logbook, records.HOURLY),
         "daily_index": _index(logbook, records.DAILY),
@@ -172,6 +175,9 @@ def _alarm_values(app: "App") -> "Values":
         to_mask(waiting, alarm.NUMBERED),
         bool(waiting),
     )
+    causes = [NUMBERED.split().index(one["cause"]) for one in analyzer.history.findings]
+    values["diagnosis"] = sum([1 << bit for bit in causes])
+    values["likeliest_cause"] = causes[0] + 1 if causes else 0
     values["failure"] = bool(alarms.failed())
     values["warning"] = any([name not in alarms.failures for name in names])
     for one in standing:

@@ -1,0 +1,102 @@
+"""Commands for a service visit: what is wrong, and tuning."""
+
+from pipegc.comms import operations
+from pipegc.comms.commands import Session, done, no_more
+from pipegc.comms.text import diagnosis_lines, tuning_lines
+from pipegc.errors import InputError
+from pipegc.fixed import Decimal
+from pipegc.jsontext import record
+from pipegc.storage import settings
+from pipegc.storage.accounts import ENGINEER
+from pipegc.storage.changes import changes
+from pipegc.tuning.job import PROPOSED, Tuning
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pipegc.comms.commands import Answer
+    from pipegc.comms.reports import Report
+
+
+async def do_diagnosis(session: Session, arguments: list[str]) -> "Answer":
+    no_more("diagnosis", arguments)
+    history = session.app.analyzer.history
+    margin_s, margin_peak = history.margin or (None, None)
+    report = record(
+        ("diagnosis", [finding["cause"] for finding in history.findings]),
+        ("diagnosis_details", history.findings),
+        ("carrier_days", _tenths(history.carrier_days)),
+        ("valve_days", _tenths(history.valve_days)),
+        ("valve_peak", history.valve_peak),
+        ("least_margin_s", _tenths(margin_s)),
+        ("least_margin_peak", margin_peak),
+    )
+    lines = diagnosis_lines(report) or ["No fault is suspected."]
+    if history.carrier_days is not None:
+        lines.append(f"The carrier will be too low in about {report['carrier_days']} days.")
+    if history.valve_days is not None:
+        lines.append(
+            f"A valve event will meet {history.valve_peak} in {report['valve_days']} days."
+        )
+    if margin_peak:
+        lines.append(f"Nearest to a valve event is {margin_peak}, by {report['least_margin_s']} s.")
+    return report, lines
+
+
+async def do_recommission(session: Session, arguments: list[str]) -> "Answer":
+    no_more("recommission", arguments)
+    who = _unsealed_engineer(session)
+    return done(operations.command(session.app, who, "recommission"))
+
+
+async def do_tune(session: Session, arguments: list[str]) -> "Answer":
+    no_more("tune", arguments[1:])
+    action = arguments[0].lower() if arguments else ""
+    if action not in ("", "start", "accept", "cancel"):
+        raise InputError("tune takes start, accept or cancel, or nothing to show where it is")
+    if not action:
+        report = _tuning_report(session.app.analyzer.tuning)
+        return report, tuning_lines(report)
+    app, who = session.app, _unsealed_engineer(session)
+    analyzer, tuning = app.analyzer, app.analyzer.tuning
+    if action == "start":
+        if not analyzer.method or analyzer.state == "halted" or app.pending:
+            raise InputError("the analyzer is halted, or has settings waiting; see status")
+        if tuning and tuning.is_running:
+            raise InputError("it is tuning already")
+        text = settings.accepted(settings.METHOD)
+        analyzer.tuning = Tuning(analyzer.method, text, analyzer.certificate)
+        message = "Tuning from the next run; no sample is analysed meanwhile. Type tune to see."
+    elif action == "accept":
+        if not tuning or tuning.state != PROPOSED:
+            raise InputError("there is no proposal")
+        if tuning.text != settings.accepted(settings.METHOD) or app.pending:
+            raise InputError("the settings have changed since; tune again")
+        app.change(who, {settings.METHOD: tuning.proposal})
+        analyzer.tuning, message = (
+            None,
+            "Accepted; it is stored, and calibrates, from the next run.",
+        )
+    else:
+        analyzer.tuning, message = None, "There is no tuning now."
+    app.logbook.log(who, "tune", "", action)
+    return done(message)
+
+
+def _tuning_report(tuning: Tuning | None) -> "Report":
+    if not tuning:
+        return record(("state", "none"))
+    edits = list(changes(settings.METHOD, tuning.text, tuning.proposal)) if tuning.proposal else []
+    report = record(("state", tuning.state), ("step", tuning.step), ("runs", tuning.runs))
+    report["changes"] = [record(*zip(("place", "old", "new"), edit)) for edit in edits]
+    return report
+
+
+def _unsealed_engineer(session: Session) -> str:
+    who = session.require(ENGINEER)
+    if session.app.board.sealed:
+        raise InputError("the analyzer is sealed")
+    return who
+
+
+def _tenths(value: float | None) -> Decimal | None:
+    return None if value is None else Decimal.of(value, 1)

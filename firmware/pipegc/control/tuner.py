@@ -1,0 +1,101 @@
+"""Runs a tuning's trials in place of the analysis cycle."""
+
+import asyncio
+
+from pipegc import overlays
+from pipegc.control.sequencer import Sequencer
+from pipegc.errors import InputError
+from pipegc.jsontext import record
+from pipegc.methods.method import Method
+from pipegc.run import Run
+from pipegc.tuning.job import FAILED, PROPOSED, Tuning
+from pipegc.tuning.proposal import method_text
+from pipegc.tuning.relay_test import RelayTest
+from pipegc.tuning.search import search
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Awaitable, Callable
+
+    from pipegc.control.instrument import Instrument
+    from pipegc.control.supervisor import Pulse
+
+_PATIENCE_S = 3600  # for the oven to settle, or to swing
+
+
+class Tuner:
+    def __init__(
+        self,
+        tuning: Tuning,
+        instrument: "Instrument",
+        pulse: "Pulse",
+        between_runs: "Callable[[], Awaitable[bool]]",
+    ) -> None:
+        self._tuning = tuning
+        self._instrument = instrument
+        self._pulse = pulse
+        self._between_runs = between_runs
+        self._oven = next(iter(instrument.ovens.values()))
+
+    async def run(self, method: Method) -> None:
+        tuning, step = self._tuning, "it was interrupted"
+        try:
+            pid = await self._tune_oven()
+            text = await self._tune_times(method, pid)
+            tuning.step = "checking the proposal"
+            flags = (await self._trial(text, True)).flags
+            for name in flags.reasons_invalid + [n for n in flags.names if n == "missing-peak"]:
+                raise InputError(f"the proposal gives {name}: {flags.detail(name)}")
+            tuning.state, tuning.proposal, step = PROPOSED, text, "type tune accept to use it"
+        except InputError as error:
+            step = str(error)
+        finally:
+            self._oven.override = self._instrument.analyzer.current = None
+            if tuning.is_running:
+                tuning.state = FAILED
+            tuning.step = step
+
+    async def _tune_oven(self) -> tuple[float, float, float] | None:
+        self._tuning.step = "swinging the oven"
+        await self._wait(lambda: self._oven.ready, "the oven did not settle")
+        test = self._oven.override = RelayTest(self._oven.steady_duty)
+        await self._wait(lambda: bool(test.constants), "the oven did not swing")
+        self._oven.override = None
+        return test.constants
+
+    async def _tune_times(self, method: Method, pid: tuple[float, float, float] | None) -> str:
+        tuning = self._tuning
+        windows = sorted(next(iter(method.detectors.values())).windows, key=lambda w: w.rt_us)
+        usual_s = record(*[(window.name, window.rt_us / 1e6) for window in windows])
+        injected_ms = max([event.at_ms for event in method.events if event.valve == "inject"])
+        trials = search(usual_s, tuning.percents, injected_ms / 1000 + 0.5)
+        plan = next(trials)
+        while True:
+            tuning.step = f"trying the backflush at {plan.cut_s:.1f} s"
+            run = await self._trial(method_text(tuning.text, plan), False)
+            try:
+                plan = trials.send(run.peaks)
+            except StopIteration as found:
+                return method_text(tuning.text, found.value, pid)
+
+    async def _trial(self, text: str, named: bool) -> Run:
+        overlays.release()
+        method = Method(text, self._instrument.board.wiring)
+        await self._wait(lambda: self._oven.ready, "the oven did not settle")
+        self._tuning.runs += 1
+        run = await Sequencer(method, self._instrument).trial(self._tuning.gas.valve, self._pulse)
+        for name in [] if named else [n for n in run.flags.reasons_invalid if "peak" not in n]:
+            raise InputError(f"a trial gave {name}: {run.flags.detail(name)}")
+        return run
+
+    async def _wait(self, is_done: "Callable[[], bool]", failure: str) -> None:
+        analyzer = self._instrument.analyzer
+        for _ in range(_PATIENCE_S):
+            self._pulse.beat()
+            analyzer.state = "calibrating"
+            if not await self._between_runs() or analyzer.tuning is not self._tuning:
+                raise InputError("it was interrupted")
+            if is_done():
+                return
+            await asyncio.sleep_ms(1000)
+        raise InputError(failure)

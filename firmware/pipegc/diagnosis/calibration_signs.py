@@ -1,0 +1,111 @@
+"""Signs in a new calibration: against physics, against the last one, and against the first."""
+
+from math import exp, log
+
+from pipegc.diagnosis import gas_signs
+from pipegc.diagnosis.gas_signs import METHANE, NITROGEN, tolerance
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pipegc.diagnosis.gas_signs import Percents
+    from pipegc.diagnosis.rules import Signs
+
+    Sensitivities = dict[str, float]  # area for each mol %
+
+# Response rises along these, and its logarithm is near a line in that of molar mass (GPA 2198).
+_LINE = (
+    (("ethane",), 30.07),
+    (("propane",), 44.10),
+    (("isobutane", "n-butane"), 58.12),
+    (("neopentane", "isopentane", "n-pentane"), 72.15),
+    (("hexanes plus",), 93.19),
+)
+_SLOPE = 0.63  # of GPA 2261 Table IIA's responses, ethane to C6+
+_PENTANES, _HEXANES = _LINE[3][0], "hexanes plus"
+# Methane's response over nitrogen's and over ethane's, by that table
+_METHANE_RATIOS, _WEAK_METHANE = ((NITROGEN, 0.770), ("ethane", 0.574)), 0.9
+_ALL_WEAK = 0.03
+_MOST_LEAK = 5  # over 1, as the same leak has drawn the stream towards the standard
+
+
+def check_physics(found: "Sensitivities", gas: "Percents", most: float, signs: "Signs") -> None:
+    """For a thermal-conductivity detector on helium, by areas. `most` is a share."""
+    offsets = {
+        name: log(found[name]) - _SLOPE * log(mass)
+        for names, mass in _LINE
+        for name in names
+        if name in found
+    }
+    if len(offsets) < 4 or METHANE not in found:
+        return
+    lighter = sorted([x for name, x in offsets.items() if name not in _PENTANES + (_HEXANES,)])
+    middle = (
+        lighter[len(lighter) // 2]
+        if len(lighter) >= 3
+        else sorted(offsets.values())[len(offsets) // 2]
+    )
+    changes = {name: exp(offset - middle) - 1 for name, offset in offsets.items()}
+    off = {n: x for n, x in changes.items() if abs(x) > most + tolerance(0) / gas[n]}
+    _name_pattern(off, changes, "off the line of response against molar mass", signs)
+    order = [name for name in (METHANE, NITROGEN, "ethane", "propane", "n-butane") if name in found]
+    for light, heavy in zip(order, order[1:]):
+        if found[light] > found[heavy] and not off:
+            sign = "nitrogen-strong" if light == NITROGEN else "response-off"
+            signs[sign] = f"{light} responds more than {heavy}"
+    ratios = [
+        found[METHANE] / found[name] / usual for name, usual in _METHANE_RATIOS if name in found
+    ]
+    if len(ratios) == 2 and max(ratios) < _WEAK_METHANE:
+        signs["methane-weak"] = f"methane responds {100 * (1 - max(ratios)):.0f} % less than usual"
+
+
+def check_change(
+    read: "Percents",
+    gas: "Percents",
+    doubts: "Percents",
+    since: str,
+    streams: "dict[str, Percents]",
+    signs: "Signs",
+) -> None:
+    """`read` is what earlier factors make of today's peaks; `doubts` widen each limit, in mol %."""
+    ratios = sorted([read[name] / x for name, x in gas.items() if x >= 0.25] or [1.0])
+    common = ratios[len(ratios) // 2]
+    if common < 1 - _ALL_WEAK:
+        signs["all-weak"] = f"every peak is {100 * (1 - common):.1f} % smaller than {since}"
+    changes = {name: read[name] / x / common - 1 for name, x in gas.items()}
+    limits = {n: (tolerance(x) + doubts.get(n, 0.0)) / x + 0.004 for n, x in gas.items()}
+    off = {name: x for name, x in changes.items() if abs(x) > limits[name]}
+    pentanes = [name for name in _PENTANES if name in gas]
+    if len(pentanes) > 1 and all([changes[name] < -0.4 * limits[name] for name in pentanes]):
+        off.update({name: changes[name] for name in pentanes})
+    if not off:
+        return
+    scale = sum(gas.values()) / sum(read.values())
+    gas_signs.check_mixing({n: scale * x for n, x in read.items()}, gas, streams, _MOST_LEAK, signs)
+    if list(off) == [METHANE] and off[METHANE] < -0.02:
+        signs["methane-fell"] = f"methane responds {-100 * off[METHANE]:.1f} % less than {since}"
+    else:
+        _name_pattern(
+            {n: x for n, x in off.items() if n != METHANE} or off, changes, "from " + since, signs
+        )
+
+
+def _name_pattern(off: "Percents", changes: "Percents", against: str, signs: "Signs") -> None:
+    if not off:
+        return
+    evidence = (
+        ", ".join([f"{name} {100 * off[name]:+.1f} %" for name in sorted(off)]) + " " + against
+    )
+    weak = [name for name, x in off.items() if x < 0]
+    pentanes = [changes[name] for name in _PENTANES if name in changes]
+    if "n-pentane" in weak and changes.get(_HEXANES, 0.0) > 0.5 * -off["n-pentane"]:
+        sign = "pentane-cut"
+    elif len(weak) == len(off) > 1 and pentanes and max(pentanes) < 0:
+        sign = "heavies-weak"
+    elif list(off) == weak == [_HEXANES]:
+        sign = "heavies-weak" if pentanes and max(pentanes) < -0.05 else "hexanes-weak"
+    elif list(off) == [NITROGEN] and not weak:
+        sign = "nitrogen-strong"
+    else:
+        sign = "response-off"
+    signs[sign] = evidence

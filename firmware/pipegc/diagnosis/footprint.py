@@ -1,0 +1,27 @@
+"""What a run looked like, as far as diagnosis compares one with another."""
+
+from pipegc.jsontext import record
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+
+class Footprint:
+    """Of the method's first detector."""
+
+    def __init__(self) -> None:
+        self.peaks_ms: dict[str, list[int]] = record()  # time and width, by name
+        self.noise = 0  # counts
+        self.spikes = 0
+        self.lags_ms: list[int | None] = []  # from each valve event to its upset, if one was seen
+
+    def pack(self) -> "list[Any]":
+        return [list(self.peaks_ms.items()), self.noise, self.lags_ms]
+
+    @staticmethod
+    def unpack(fields: "list[Any]") -> "Footprint":
+        footprint = Footprint()
+        peaks, footprint.noise, footprint.lags_ms = fields
+        footprint.peaks_ms = record(*peaks)
+        return footprint

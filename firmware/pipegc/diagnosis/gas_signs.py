@@ -1,0 +1,82 @@
+"""Signs in how a composition differs from an earlier one: changes that no real gas makes."""
+
+from math import sqrt
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pipegc.diagnosis.rules import Signs
+
+    Percents = dict[str, float]
+
+METHANE, NITROGEN = "methane", "nitrogen"
+_LOW_TOTAL = 0.5  # mol %; five times an injection's scatter
+_CURVATURE = 0.05  # of the raw total, for each mol % that methane is from the standard's
+_LEAST_NITROGEN_STEP, _LEAST_LEAK = 0.07, 0.01
+_SURE = 3  # tolerances
+
+
+def tolerance(percent: float) -> float:
+    """What two analyses of one gas differ by, at the very most."""
+    return 0.006 + 0.004 * min(percent, 25)
+
+
+def check_total(total: float, gas: "Percents", standard: "Percents", signs: "Signs") -> None:
+    farthest = max([abs(x - standard.get(name, 0.0)) for name, x in gas.items()])
+    if standard and total < 100 - _LOW_TOTAL - _CURVATURE * farthest:
+        signs["total-low"] = f"the raw total, corrected for the barometer, is {total:.2f} %"
+
+
+def check_step(now: "Percents", before: "Percents", signs: "Signs") -> None:
+    """Both are before normalizing, and corrected for the barometer."""
+    rest = [name for name in before if name not in (METHANE, NITROGEN)]
+    if METHANE not in before or len([name for name in rest if before[name] > 0.1]) < 2:
+        return
+    fall = 1 - now[METHANE] / before[METHANE]
+    if fall > 0.01 and _follow(now, before, rest + [NITROGEN], 1.0, fall / 4):
+        signs["methane-fell"] = f"methane's peak fell {100 * fall:.1f} %, and the others hardly"
+    scale = sum(before.values()) / sum(now.values())
+    now = {name: scale * x for name, x in now.items()}
+    rise = now.get(NITROGEN, 0.0) - before.get(NITROGEN, 0.0)
+    diluted = _follow(now, before, rest, now[METHANE] / before[METHANE])
+    if diluted and rise > _LEAST_NITROGEN_STEP + tolerance(before.get(NITROGEN, 0.0)) / 2:
+        signs["nitrogen-step"] = f"nitrogen rose {rise:.2f} mol %, and all else fell in proportion"
+    if _is_pentane_cut(now, before):
+        signs["pentane-cut"] = (
+            f"n-pentane fell from {before['n-pentane']:.3f} to {now['n-pentane']:.3f} mol %,"
+            " C6+ rose, and nothing else moved"
+        )
+
+
+def check_mixing(
+    now: "Percents", before: "Percents", others: "dict[str, Percents]", most: float, signs: "Signs"
+) -> None:
+    """Whether it has gone straight towards another gas, by under `most` of the way. Normalized."""
+    names = [name for name in before if name != METHANE]
+    steps = [(now.get(n, 0.0) - before[n]) / tolerance(before[n]) for n in names]
+    if sqrt(sum([x * x for x in steps])) < _SURE:
+        return
+    for label, other in others.items():
+        ways = [(other.get(n, 0.0) - before[n]) / tolerance(before[n]) for n in names]
+        share = sum([x * y for x, y in zip(steps, ways)]) / max(1.0, sum([y * y for y in ways]))
+        straight = all([abs(x - share * y) < 1 + 0.05 * abs(x) for x, y in zip(steps, ways)])
+        shown = len([y for y in ways if abs(share * y) > 0.7]) >= 2
+        if straight and shown and _LEAST_LEAK < share < most:
+            signs["follows-other-gas"] = f"it has moved {100 * share:.0f} % of the way to {label}"
+
+
+def _follow(
+    now: "Percents", before: "Percents", names: list[str], factor: float, share: float = 0.0
+) -> bool:
+    amounts = [(now.get(name, 0.0), before.get(name, 0.0)) for name in names]
+    return all(
+        [abs(x - factor * then) < tolerance(then) + (0.002 + share) * then for x, then in amounts]
+    )
+
+
+def _is_pentane_cut(now: "Percents", before: "Percents") -> bool:
+    heavies = ("isopentane", "n-pentane", "hexanes plus")
+    if not all([name in before and name in now for name in heavies]):
+        return False
+    fall, rise = before["n-pentane"] - now["n-pentane"], now[heavies[2]] - before[heavies[2]]
+    still = [name for name in before if name not in heavies and name != METHANE]
+    return min(fall, 2 * rise) > 1.5 * tolerance(0) and _follow(now, before, still, 1.0)

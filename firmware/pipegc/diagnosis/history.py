@@ -1,0 +1,23 @@
+"""What diagnosis remembers from run to run. None of it outlasts a restart."""
+
+from pipegc.diagnosis.trend import Trend
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from pipegc.diagnosis.gas_signs import Percents
+    from pipegc.diagnosis.rules import Signs
+
+
+class History:
+    def __init__(self) -> None:
+        self.signs: dict[int, Signs] = {}  # of each stream's latest run; 0 is the calibration
+        self.sound: dict[int, Percents] = {}  # each stream's last analysis that showed no sign
+        self.findings: list[dict[str, Any]] = []
+        self.carrier = Trend()
+        self.retention: dict[str, Trend] = {}
+        self.carrier_days: float | None = None
+        self.valve_days: float | None = None
+        self.valve_peak: str | None = None  # that will meet a valve event first
+        self.margin: tuple[float, str] | None = None  # the least, in seconds, and whose

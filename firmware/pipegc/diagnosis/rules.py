@@ -1,0 +1,98 @@
+"""From signs to causes. A test holds the manual's table to this one."""
+
+from pipegc.health import alarms as alarm
+from pipegc.jsontext import record
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    Signs = dict[str, str]  # the evidence, by the name of the sign
+
+_HARDWARE = "runaway no-heat open-rtd shorted-rtd no-samples oven-off"
+_GAS_PATH = _HARDWARE + " carrier-fell no-flow silent-valve"
+_TIMING = _GAS_PATH + " slow-backflush slow-trap"
+_PEAKS = _TIMING + " noise peaks-lost"
+
+# The likeliest first: a cause, the signs of which it needs any, and those that rule it out.
+RULES = (
+    ("heater-stuck-on", "runaway oven-hot", ""),
+    ("rtd-open", "open-rtd", ""),
+    ("rtd-short", "shorted-rtd", ""),
+    ("heater-dead", "no-heat oven-cold", "open-rtd shorted-rtd runaway"),
+    ("adc-dead", "no-samples", ""),
+    ("carrier-low", "carrier-fell", ""),
+    ("sample-blocked", "no-flow", ""),
+    ("cal-gas-empty", "no-standard-flow", "no-flow"),
+    ("valve-stuck", "silent-valve", _HARDWARE + " carrier-fell"),
+    ("backflush-late", "slow-backflush", _HARDWARE),
+    ("trap-mistimed", "slow-trap", _HARDWARE),
+    ("detector-noisy", "noise", _HARDWARE),
+    ("backflush-early", "pentane-cut", _TIMING),
+    ("column-aged", "peaks-wide peaks-early", _TIMING),
+    ("backflush-early", "peaks-late", _TIMING + " peaks-wide"),
+    ("column-aged", "peaks-late peaks-lost valve-near", _TIMING + " noise"),
+    ("stream-leak", "follows-other-gas", _PEAKS),
+    ("oversize-loop", "methane-weak methane-fell nonlinear", _PEAKS),
+    ("hydrogen-unmeasured", "total-low", _PEAKS + " methane-fell peaks-wide"),
+    ("air-leak", "nitrogen-step nitrogen-strong", _PEAKS),
+    ("cal-gas-cold", "heavies-weak", _PEAKS + " pentane-cut"),
+    ("backflush-late", "hexanes-weak", _PEAKS),
+    ("cal-gas-cold", "hexanes-weak", _PEAKS),
+    ("cal-certificate-wrong", "response-off nitrogen-strong certificate-total", _PEAKS),
+    ("cal-gas-empty", "all-weak", _PEAKS),
+)
+
+ADVICE = {
+    "carrier-low": "change the carrier cylinder, or check its regulator",
+    "backflush-early": "tune, or set the backflush later; check the precut column's flow",
+    "backflush-late": "check the backflush valve's air and solenoid; then tune",
+    "trap-mistimed": "check the bypass valve's air and solenoid; then tune",
+    "sample-blocked": "check the probe, the filter and the sample's regulator",
+    "air-leak": "leak-test the sample line; calibrate to confirm it. Added nitrogen looks the same",
+    "stream-leak": "clean or replace the stream valves' seats",
+    "valve-stuck": "check that valve's air, solenoid and diaphragm",
+    "cal-gas-empty": "change the calibration cylinder, or open its valve",
+    "cal-gas-cold": "warm and roll the cylinder; replace it if it has been drawn on cold",
+    "cal-certificate-wrong": "compare the certificate with the cylinder's; if right, recommission",
+    "column-aged": "tune; if the peaks stay wide, replace the columns",
+    "detector-noisy": "check the detector's wiring, its supply and the carrier's purity",
+    "oversize-loop": "fit a smaller loop, or calibrate at three levels",
+    "hydrogen-unmeasured": "have the gas tested for hydrogen and helium; see hydrogen-blend",
+    "heater-stuck-on": "replace the solid-state switch; then type start",
+    "heater-dead": "check the heater, its fuse and its thermal cut-out",
+    "rtd-open": "check the RTD and its wires",
+    "rtd-short": "check the RTD and its wires",
+    "adc-dead": "check the converter's supply and wires",
+}
+
+# An alarm, words in its cause, and the sign that they are
+_ALARM_SIGNS = (
+    (alarm.HEATER_TRIPPED, "is stuck on", "runaway"),
+    (alarm.HEATER_TRIPPED, "above the limit", "runaway"),
+    (alarm.HEATER_TRIPPED, "dead heater", "no-heat"),
+    (alarm.HEATER_TRIPPED, "RTD is open", "open-rtd"),
+    (alarm.HEATER_TRIPPED, "RTD is shorted", "shorted-rtd"),
+    (alarm.DETECTOR_FAULT, "ADS1220", "no-samples"),
+    (alarm.CARRIER_LOST, "kPa", "carrier-fell"),
+)
+
+
+def diagnose(seen: "list[Signs]", alarms: alarm.Alarms) -> "list[dict[str, Any]]":
+    """Each cause with its evidence and what to do."""
+    signs: Signs = {}
+    for some in seen:
+        signs.update(some)
+    for one in alarms.standing:
+        for name, words, sign in _ALARM_SIGNS:
+            if one.present and one.name == name and words in one.cause:
+                signs[sign] = f"{one.source}: {one.cause}"
+    evidence: dict[str, list[str]] = record()
+    for cause, needed, contrary in RULES:
+        found = [signs[sign] for sign in needed.split() if sign in signs]
+        if found and not any([sign in signs for sign in contrary.split()]):
+            evidence[cause] = evidence.get(cause, []) + found
+    return [
+        record(("cause", cause), ("evidence", found), ("action", ADVICE[cause]))
+        for cause, found in evidence.items()
+    ]

@@ -1,0 +1,117 @@
+"""Signs in any run: its pressures, valves, noise and peaks, against those at commissioning."""
+
+from pipegc.diagnosis.footprint import Footprint
+from pipegc.health import flags as flag
+from pipegc.run import Run
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pipegc.diagnosis.rules import Signs
+
+_CARRIER_FALL = 0.005
+_LAG_MS = 1000
+_NOISIER, _SPOILT_NOISE, _SPIKES = 3, 6, 3
+_SPOILING = ("silent-valve", "slow-backflush", "slow-trap", "pentane-cut")
+_SHIFT, _WIDER = 0.012, 0.1
+_SLOW_VALVES = {"backflush": "slow-backflush", "bypass": "slow-trap"}
+_LOST = (flag.MISSING_MAIN_PEAK, flag.PEAK_OUTSIDE_WINDOW)
+
+
+def signs_of_run(run: Run, first: Footprint | None, carrier_pa: int | None) -> "Signs":
+    signs, flags = {}, run.flags
+    if flag.NO_SAMPLE_FLOW in flags.names:
+        cause = f"{run.stream.name}: {flags.detail(flag.NO_SAMPLE_FLOW)}"
+        signs["no-flow" if run.stream.number else "no-standard-flow"] = cause
+    if run.oven_error_c is not None:
+        signs["oven-off"] = flags.detail(flag.OVEN_OUT_OF_LIMITS)
+        if abs(run.oven_error_c) > 1:
+            sign = "oven-hot" if run.oven_error_c > 0 else "oven-cold"
+            signs[sign] = f"a zone was {run.oven_error_c:+.1f} C from its setpoint"
+    limits_pa = run.method.carrier_pa
+    least_pa = max(limits_pa[0] if limits_pa else 0, (1 - _CARRIER_FALL) * (carrier_pa or 0))
+    if run.carrier_range_pa and run.carrier_range_pa[0] < least_pa:
+        lowest_kpa, least_kpa = run.carrier_range_pa[0] / 1000, least_pa / 1000
+        signs["carrier-fell"] = f"the carrier was at {lowest_kpa:.1f} kPa, under {least_kpa:.1f}"
+    if run.footprint.lags_ms and flag.HARDWARE_FAULT not in flags.names:
+        _check_noise(run.footprint, first, signs)
+        if "noise" not in signs:  # which would hide the upsets
+            _check_valves(run, first, signs)
+        if flag.NO_SAMPLE_FLOW not in flags.names and run.stream.role != "blank":
+            _check_peaks(run, first, signs)
+    return signs
+
+
+def spoilers(run: Run, calibrated: Footprint | None, signs: "Signs") -> list[str]:
+    """The evidence, if there is any, that this run's own numbers are wrong."""
+    found = [signs[sign] for sign in _SPOILING if sign in signs]
+    if "noise" in signs and calibrated and run.footprint.noise > _SPOILT_NOISE * calibrated.noise:
+        found.append(signs["noise"])
+    if "peaks-wide" in signs and calibrated and _widening(run.footprint, calibrated) > _WIDER:
+        found.append(signs["peaks-wide"])
+    return found
+
+
+def _widening(now: Footprint, then: Footprint) -> float:
+    names = [name for name in now.peaks_ms if name in then.peaks_ms]
+    ratios = sorted([now.peaks_ms[name][1] / then.peaks_ms[name][1] for name in names])
+    return ratios[(len(ratios) - 1) // 2] - 1 if ratios else 0.0
+
+
+def _check_valves(run: Run, first: Footprint | None, signs: "Signs") -> None:
+    lags_ms, events = run.footprint.lags_ms, run.method.events
+    for index, (event, lag_ms) in enumerate(zip(events, lags_ms)):
+        if not 500 < event.at_ms < run.stream.run_ms - _LAG_MS:
+            continue
+        # Some valves never show. Before commissioning, only a spoilt run casts doubt on them.
+        usual_ms = first.lags_ms[index] if first else 0 if run.flags.reasons_invalid else None
+        what = f"the {event.valve} valve, switched at {event.at_ms / 1000:.1f} s,"
+        if lag_ms is None and usual_ms is not None and any([x is not None for x in lags_ms]):
+            signs["silent-valve"] = f"{what} left no upset"
+        elif lag_ms and usual_ms is not None and lag_ms > usual_ms + _LAG_MS:
+            sign = _SLOW_VALVES.get(event.valve, "silent-valve")
+            signs[sign] = f"{what} moved {lag_ms / 1000:.1f} s later"
+    if any([sign in signs for sign in _SLOW_VALVES.values()]):
+        signs.pop("silent-valve", None)  # its other upset may lie under a peak
+
+
+def _check_noise(now: Footprint, first: Footprint | None, signs: "Signs") -> None:
+    if first and now.noise > _NOISIER * max(1, first.noise):
+        signs["noise"] = f"the noise is {now.noise / max(1, first.noise):.1f} times that at first"
+    elif now.spikes >= _SPIKES:
+        signs["noise"] = f"{now.spikes} spikes in one run"
+
+
+def _check_peaks(run: Run, first: Footprint | None, signs: "Signs") -> None:
+    for name in [name for name in _LOST if name in run.flags.names]:
+        signs["peaks-lost"] = f"{name}: {run.flags.detail(name)}"
+    if not first:
+        return
+    pairs = [
+        (now, first.peaks_ms[n]) for n, now in run.footprint.peaks_ms.items() if n in first.peaks_ms
+    ]
+    if len(pairs) < 3:
+        return
+    # The second most, so that no one odd peak decides, and trapped peaks do not water it down
+    shifts = sorted([now[0] / then[0] - 1 for now, then in pairs])
+    if shifts[-2] > _SHIFT:
+        signs["peaks-late"] = f"peaks are up to {100 * shifts[-2]:.1f} % later than at first"
+    elif shifts[1] < -_SHIFT:
+        signs["peaks-early"] = f"peaks are up to {-100 * shifts[1]:.1f} % earlier than at first"
+    wider = _widening(run.footprint, first)
+    if wider > _WIDER:
+        signs["peaks-wide"] = f"peaks are {100 * wider:.0f} % wider than at first, so less resolved"
+    margins = margins_s(run.footprint, run)
+    if "peaks-late" in signs and margins[0][0] < 0 <= margins_s(first, run)[0][0]:
+        signs["valve-near"] = f"a valve now switches within the peak of {margins[0][1]}"
+
+
+def margins_s(footprint: Footprint, run: Run) -> list[tuple[float, str, int]]:
+    """From each peak's foot to the event before it (-1) and after it (1); the least first."""
+    margins = []
+    for name, (rt_ms, width_ms) in footprint.peaks_ms.items():
+        for side in (-1, 1):
+            gaps_ms = [side * (event.at_ms - rt_ms) for event in run.method.events]
+            gaps_ms = [gap_ms for gap_ms in gaps_ms if gap_ms >= 0]
+            if gaps_ms:
+                margins.append(((min(gaps_ms) - 3 * width_ms // 2) / 1000, name, side))
+    return sorted(margins)

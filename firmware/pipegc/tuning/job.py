@@ -1,0 +1,47 @@
+"""A tuning as the console sees it."""
+
+from pipegc.errors import InputError
+from pipegc.methods.method import Method
+from pipegc.methods.sampling import DAILY, Stream
+from pipegc.metrology.gas import PERCENT_PPB, Gas
+
+RUNNING, PROPOSED, FAILED = "running", "proposed", "failed"
+_NEEDED = (
+    "hexanes plus",
+    "nitrogen",
+    "methane",
+    "carbon dioxide",
+    "ethane",
+    "propane",
+    "n-pentane",
+)
+
+
+class Tuning:
+    def __init__(self, method: Method, text: str, certificate: dict[str, Gas] | None) -> None:
+        valves = sorted({event.valve for event in method.events})
+        if (
+            valves != ["backflush", "bypass", "inject"]
+            or len(method.detectors) + len(method.zones) > 2
+        ):
+            raise InputError(
+                "only a method with one detector, a backflush and a bypass can be tuned"
+            )
+        if not method.schedule or not certificate:
+            raise InputError("there is no calibration gas in the method, or no certificate for it")
+        self.gas: Stream = method.schedule.of_role(DAILY)[0]
+        amounts_ppb = certificate[self.gas.valve].amounts_ppb
+        self.percents = {name: ppb / PERCENT_PPB for name, ppb in amounts_ppb.items() if ppb}
+        names = [key[1] for key in method.recipe.quantities]
+        for name in names + list(_NEEDED):
+            if name not in self.percents or name not in names:
+                raise InputError(f"tuning needs {name} in both the method and the calibration gas")
+        self.text = text  # of the method that it starts from
+        self.state = RUNNING
+        self.step = "waiting for the run to end"
+        self.runs = 0
+        self.proposal = ""
+
+    @property
+    def is_running(self) -> bool:
+        return self.state == RUNNING

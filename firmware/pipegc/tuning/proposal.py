@@ -1,0 +1,72 @@
+"""A method's text, with the times of a plan in place of its own."""
+
+from pipegc import jsontext
+from pipegc.fixed import Decimal
+from pipegc.jsontext import record
+from pipegc.metrology.components import canonical
+from pipegc.tuning.search import Plan
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_BEFORE_S, _AFTER_S = 0.2, 2.5  # a switch, during which nothing is integrated
+_SPARE_S = 2  # in a cycle, beyond the run and the settling
+
+
+def method_text(text: str, plan: Plan, pid: tuple[float, float, float] | None = None) -> str:
+    document = jsontext.loads(text)
+    run_s, sample = int(plan.run_s) + 1, document["sample"]
+    refill_s = sample["resume_s"].approximate() + sample["purge_s"].approximate()
+    least_s = int(max(run_s, refill_s) + sample["settle_s"].approximate() + _SPARE_S)
+    document["run_s"] = run_s
+    document["cycle_s"] = max(least_s, document["cycle_s"].scaled(0))
+    injection = [event for event in document["events"] if event.get("valve") == "inject"]
+    document["events"] = _events(plan, run_s, injection)
+    for gas in document["calibration"]["gases"]:
+        gas.pop("run_s", None)
+    for detector in document["detectors"].values():
+        _move_windows(detector["peaks"], plan)
+    if pid:
+        zone = next(iter(document["zones"].values()))
+        zone["gain_percent_per_c"] = Decimal.of(100 * pid[0], 1)
+        zone["integral_s"], zone["derivative_s"] = Decimal.of(pid[1], 0), Decimal.of(pid[2], 1)
+    return jsontext.indented(document) + "\n"
+
+
+def _events(plan: Plan, run_s: int, injection: "list[Any]") -> "list[Any]":
+    events = [(event["at_s"].approximate(), "inject", event["state"]) for event in injection]
+    events += [(plan.cut_s, "backflush", "on"), (run_s, "backflush", "off"), (0, "", "off")]
+    if plan.release_s:
+        events.append((plan.cut_s + 6, "", "on"))
+        for at_s, state in ((plan.trap_s, "on"), (plan.release_s, "off")):
+            events += [
+                (at_s - _BEFORE_S, "", "off"),
+                (at_s, "bypass", state),
+                (at_s + _AFTER_S, "", "on"),
+            ]
+    else:
+        events += [(0, "bypass", "on"), (run_s, "bypass", "off"), (events[1][0] + 4, "", "on")]
+    return [
+        record(("at_s", Decimal.of(at_s, 1)), ("valve", valve), ("state", state))
+        if valve
+        else record(("at_s", Decimal.of(at_s, 1)), ("integration", state))
+        for at_s, valve, state in sorted(events)
+    ]
+
+
+def _move_windows(windows: "dict[str, Any]", plan: Plan) -> None:
+    """A trial has none."""
+    if not plan.peaks:
+        windows.clear()
+    times_s = {name: peak.rt_us / 1e6 for name, peak in plan.peaks.items()}
+    for spelling, window in windows.items():
+        rt_s = times_s[canonical(spelling)]
+        nearest_s = min([abs(other - rt_s) for other in times_s.values() if other != rt_s])
+        scale = rt_s / window["rt_s"].approximate()
+        window["rt_s"] = Decimal.of(rt_s, 1)
+        for key, share in (("window_s", 0.45), ("reference_search_s", 0.75)):
+            if key in window:
+                window[key] = Decimal.of(
+                    min(scale * window[key].approximate(), share * nearest_s), 1
+                )

@@ -1,0 +1,47 @@
+"""PID constants from the swing of an oven under on-off control (Astrom and Hagglund)."""
+
+from math import pi
+
+_HYSTERESIS_C = 0.03  # one step of the RTD's converter
+_SETTLING_CYCLES, _CYCLES = 3, 4
+# Of the ultimate gain and period. Gentler than Ziegler and Nichols, as the noise matters more.
+_GAIN, _INTEGRAL, _DERIVATIVE = 0.3, 1.2, 0.14
+
+
+class RelayTest:
+    """Takes the PID's place."""
+
+    def __init__(self, duty: float) -> None:
+        """`duty` holds the setpoint, roughly."""
+        self._duty = duty
+        self._step = 0.8 * max(0.05, min(duty, 1 - duty, 0.3))
+        self._heating = True
+        self._heating_s = self._cycle_s = 0.0
+        self._errors = (0.0, 0.0)
+        self._cycles: list[tuple[float, float]] = []  # period and amplitude
+
+    def update(
+        self, setpoint: float, measured: float, step_s: float, _ramp: float = 0, _ahead: float = 0
+    ) -> float:
+        error = setpoint - measured
+        self._errors = (min(self._errors[0], error), max(self._errors[1], error))
+        self._cycle_s += step_s
+        self._heating_s += step_s * self._heating
+        if self._heating and error < -_HYSTERESIS_C:
+            self._heating = False
+        elif not self._heating and error > _HYSTERESIS_C:
+            self._cycles.append((self._cycle_s, (self._errors[1] - self._errors[0]) / 2))
+            self._duty += self._step * (2 * self._heating_s / self._cycle_s - 1)  # evens the halves
+            self._heating, self._errors = True, (error, error)
+            self._heating_s = self._cycle_s = 0.0
+        return max(0.0, min(self._duty + (self._step if self._heating else -self._step), 1.0))
+
+    @property
+    def constants(self) -> tuple[float, float, float] | None:
+        """Gain per C, and integral and derivative times in seconds, after enough swings."""
+        cycles = self._cycles[_SETTLING_CYCLES:]
+        if len(cycles) < _CYCLES:
+            return None
+        period_s, swing_c = [sum(column) / len(cycles) for column in zip(*cycles)]
+        ultimate = 4 * self._step / (pi * swing_c)
+        return _GAIN * ultimate, _INTEGRAL * period_s, _DERIVATIVE * period_s

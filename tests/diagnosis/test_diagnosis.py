@@ -1,0 +1,143 @@
+import json
+import re
+import shutil
+
+import pytest
+
+from pipegc.diagnosis import causes, rules
+from pipegc.diagnosis.trend import Trend
+from pipegc_sim import layout
+from pipegc_sim.faults import FAULTS, OF_THE_STANDARD
+from pipegc_sim.plant.gases import PIPELINE, STANDARD, blend
+from pipegc_sim.simulation import Simulation
+from pipegc_tools.station import Choices, set_up
+
+pytestmark = pytest.mark.xdist_group("diagnosis")
+CAUSES = causes.NUMBERED.split()
+DAY_MS = 86_400_000
+
+
+@pytest.fixture(scope="module")
+def commissioned(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("flash")
+    with set_up(Choices(state=folder)) as station, Simulation(station.scenario, folder) as sim:
+        sim.run(7200, lambda: sim.probe.results)
+    return folder
+
+
+@pytest.fixture
+def bench(commissioned, power_up, tmp_path):
+    bench = power_up(state=shutil.copytree(commissioned, tmp_path / "flash"))
+    assert bench.result()["diagnosis"] == []
+    return bench
+
+
+def calibrated(bench):
+    assert bench.do("calibrate")["ok"]
+    bench.wait(7200, lambda: not bench.app.analyzer.calibrating)
+    bench.simulation.probe.results.clear()
+    return bench.result()
+
+
+@pytest.mark.parametrize("fault", CAUSES)
+def test_each_fault_is_named_first(bench, fault):
+    FAULTS[fault](bench.rig)
+    if fault in OF_THE_STANDARD:
+        result = calibrated(bench)
+        assert (result["valid"], result["calibration"], result["diagnosis"][0]) == (True, 1, fault)
+    else:
+        bench.wait(490)
+    report = bench.ask("diagnosis")
+    assert report["diagnosis"][0] == fault
+    assert report["diagnosis_details"][0]["evidence"]
+    assert bench.modbus.pair(9030) == CAUSES.index(fault) + 1
+    assert "suspected-fault" in bench.alarms()
+
+
+@pytest.mark.parametrize("fault", ["trap-mistimed", "backflush-late", "detector-noisy"])
+def test_a_run_that_is_known_to_be_spoilt_is_not_valid(bench, fault):
+    FAULTS[fault](bench.rig)
+    result = bench.result()
+    assert (result["valid"], "spoilt-run" in result["flags"]) == (False, True)
+
+
+def test_causes_that_cannot_be_told_apart_are_both_named(bench):
+    FAULTS["air-leak"](bench.rig, 0.003)
+    assert calibrated(bench)["diagnosis"] == ["air-leak", "cal-certificate-wrong"]
+
+
+def test_a_diagnosis_ends_with_its_fault(bench):
+    FAULTS["carrier-low"](bench.rig)
+    assert bench.result()["diagnosis"] == ["carrier-low"]
+    FAULTS["carrier-low"](bench.rig, 0)
+    bench.result()
+    assert (bench.result()["diagnosis"], bench.alarms()) == ([], {})
+
+
+def test_a_creep_is_caught_against_commissioning_until_that_is_renewed(bench):
+    gases, numbers = bench.plant.sample_system.gases, []
+    for step in (1.006, 1.012, 1.018):
+        gases["calibration_gas"] = blend(STANDARD, {"ethane": 5 * step})
+        numbers.append(calibrated(bench)["calibration"])
+    assert numbers[0] == 2
+    assert numbers[2] < 4
+    assert re.search(r"ethane \+1\.\d % from", bench.alarms()["calibration-failed"])
+    assert bench.do("recommission")["ok"]
+    assert calibrated(bench)["diagnosis"] == []
+
+
+def test_one_stream_that_follows_another(power_up):
+    rich = blend(PIPELINE, {"ethane": 9, "propane": 2.0, "nitrogen": 3})
+    bench = power_up(gases=[PIPELINE, rich], faults=[("stream-leak", 4, 0.05)])
+    *healthy, last = [bench.result() for _ in range(4)]
+    assert [result["diagnosis"] for result in healthy] == [[]] * 3
+    assert last["diagnosis_details"][0]["evidence"] == ["it has moved 5 % of the way to Stream 1"]
+
+
+def test_the_raw_total_is_corrected_for_the_barometer(bench, monkeypatch):
+    monkeypatch.setattr("pipegc_sim.plant.plant._WEATHER_PERIOD_S", 1e12)
+    bench.plant._weather_phase = -1.5
+    before = calibrated(bench)
+    bench.plant._weather_phase = 1.5
+    after = bench.result()
+    assert after["unnormalized_total"] - before["unnormalized_total"] == pytest.approx(2, abs=0.4)
+    assert (after["valid"], after["corrected_total"]) == (True, pytest.approx(100, abs=0.4))
+
+
+def test_forecasts(bench):
+    """The carrier loses 6 % of 600 kPa in a day, and the method's least is 588."""
+    assert bench.ask("diagnosis")["carrier_days"] is None
+    FAULTS["carrier-low"](bench.rig, 0.06, 86400)
+    bench.wait(0.08 * 86400)
+    report = bench.ask("diagnosis")
+    assert report["carrier_days"] == pytest.approx(1 / 3 - 0.08, abs=0.06)
+    assert 0 < report["valve_days"] < 2
+    assert bench.modbus.pair(9062, "f") == pytest.approx(report["carrier_days"], abs=0.06)
+
+
+def test_a_trend():
+    falling, steady = Trend(), Trend()
+    for hour in range(48):
+        falling.add(hour * DAY_MS // 24, 600 - 2 * hour / 24)
+        steady.add(hour * DAY_MS // 24, 600 + 0.2 * (-1) ** hour)
+    assert falling.days_to_move(-9) == pytest.approx(4.5)
+    assert (falling.days_to_move(9), steady.days_to_move(-9)) == (None, None)
+
+
+def test_the_rules_and_the_manual_agree():
+    assert {rule[0] for rule in rules.RULES} == set(CAUSES) == set(rules.ADVICE)
+    manual = (layout.FIRMWARE.parent / "docs" / "diagnosis.md").read_text()
+    for bit, cause in enumerate(CAUSES):
+        (row,) = [line for line in manual.splitlines() if line.startswith(f"| {bit} | `{cause}`")]
+        needed = {sign for rule in rules.RULES if rule[0] == cause for sign in rule[1].split()}
+        assert set(re.findall(r"`([a-z-]+)`", row)[1:]) == needed
+    for sign in {sign for rule in rules.RULES for sign in f"{rule[1]} {rule[2]}".split()}:
+        assert f"`{sign}`" in manual.partition("## Signs")[2]
+
+
+def test_sizes_and_onsets_on_the_command_line(pipegc):
+    (result,) = pipegc("sim", "--fault", "hydrogen-unmeasured=2@1", "--json").objects
+    assert result["diagnosis"] == ["hydrogen-unmeasured"]
+    assert result["truth"]["hydrogen"] == pytest.approx(2)
+    assert pipegc("sim", "--fault", "air-leak=2@1+3h").refused("its size is from 0 to 0.5")
+    assert json.dumps(result["diagnosis_details"]).count("corrected for the barometer") == 1

@@ -1,0 +1,152 @@
+"""Faults of every kind and size, and healthy running, on tuned plants of different columns."""
+
+import math
+import random
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from pipegc.properties.groups import SPLITS
+from pipegc_sim.faults import FAULTS, OF_THE_STANDARD, Fault, mistyped
+from pipegc_sim.plant.gases import STANDARD
+from pipegc_sim.simulation import Simulation
+from pipegc_tools.bench.methods import heating_value_error_percent
+from pipegc_tools.bench.statistics import heating_value
+from pipegc_tools.bench.tuning import Tuned
+from pipegc_tools.output import Report
+from pipegc_tools.presets import Amounts
+from pipegc_tools.station import Choices, Station, set_up
+
+MATTERS_PERCENT = 0.1  # of heating value
+# Each size is drawn evenly in its logarithm, from about where the fault begins to matter.
+SIZES = {
+    "carrier-low": (0.005, 0.3),
+    "backflush-early": (0.15, 0.6),
+    "backflush-late": (2, 10),
+    "trap-mistimed": (4, 13),
+    "air-leak": (0.001, 0.05),
+    "stream-leak": (0.03, 0.4),
+    "cal-gas-empty": (0.7, 1),
+    "cal-gas-cold": (0.1, 0.8),
+    "cal-certificate-wrong": (0.03, 0.9),
+    "column-aged": (0.02, 0.15),
+    "detector-noisy": (4, 100),
+    "oversize-loop": (0.5, 4),
+    "hydrogen-unmeasured": (0.15, 10),
+}
+_MISTYPED = ("ethane", "propane", "nitrogen", "carbon dioxide", "n-butane", "isopentane")
+_GRADUAL_S = 3600
+_LONGEST_S = 2700  # from the start, or from one result to the next
+
+
+@dataclass
+class Trial:
+    fault: str
+    size: float
+    shift_percent: float = 0.0  # the worst; infinite if there is no heating value
+    flagged: bool = False
+    first_cause: str = "none"
+
+    @property
+    def matters(self) -> bool:
+        return self.shift_percent >= MATTERS_PERCENT
+
+
+@dataclass
+class Health:
+    runs: int = 0
+    calibrations: int = 0
+    false: list[str] = field(default_factory=list)
+
+
+@contextmanager
+def _started(plant: Tuned, gas: Amounts, seed: int) -> Iterator[tuple[Station, Simulation]]:
+    with TemporaryDirectory(prefix="pipegc-") as scratch:
+        state = shutil.copytree(plant.flash, Path(scratch, "flash"))
+        choices = Choices([gas], state=state, seed=seed, column_lengths=plant.lengths)
+        choices.ambient_c = random.Random(seed).uniform(-18, 55)
+        with set_up(choices) as station, Simulation(station.scenario, state) as simulation:
+            simulation.run(1)
+            _calibrate(simulation)  # for this seed's weather
+            yield station, simulation
+
+
+def _calibrate(simulation: Simulation) -> None:
+    app = simulation.app
+    app.analyzer.begin_calibration(app.clock.now_ms())
+
+
+def _result(station: Station, simulation: Simulation) -> Report | None:
+    results, analyzer = simulation.probe.results, simulation.app.analyzer
+    simulation.run(2 * _LONGEST_S if analyzer.calibrating else _LONGEST_S / 4, lambda: results)
+    return station.with_truth(results.pop(0)) if results else None
+
+
+def run_trial(name: str, plant: Tuned, gas: Amounts, seed: int) -> Trial:
+    """One in four of those that have a size grows over an hour."""
+    draw, fault = random.Random(f"{name} {seed}"), FAULTS[name]
+    low, high = SIZES.get(name, (1, 1))
+    trial = Trial(name, math.exp(draw.uniform(math.log(low), math.log(high))))
+    if name == "valve-stuck":
+        trial.size = draw.choice((1, 2, 3))
+    if name == "cal-certificate-wrong":
+        fault, trial.size = (
+            Fault(mistyped(draw.choice(_MISTYPED))),
+            trial.size * draw.choice((1, -1)),
+        )
+    onset_s = _GRADUAL_S if name in SIZES and draw.random() < 0.25 else 0
+    with _started(plant, gas, seed) as (station, simulation):
+        analyzer, healthy = simulation.app.analyzer, _result(station, simulation)
+        before = heating_value_error_percent(healthy) if healthy else 0.0
+        fault(simulation.rig, trial.size, onset_s)
+        simulation.run(onset_s)
+        simulation.probe.results.clear()
+        for step in range(4):  # the run that it began in, two more, and one after a calibration
+            if step == 3:
+                _calibrate(simulation)
+            report = _result(station, simulation)
+            shift = abs(heating_value_error_percent(report) - before) if report else math.inf
+            trial.shift_percent = max(trial.shift_percent, shift)
+            findings = analyzer.history.findings
+            trial.first_cause = findings[0]["cause"] if findings else "none"
+            trial.flagged = bool(findings or analyzer.alarms.failed())
+            if not report or (findings and trial.matters):
+                break
+        if name in OF_THE_STANDARD:
+            cylinder = simulation.rig.plant.sample_system.gases["calibration_gas"]
+            trial.shift_percent = math.inf if "empty" in name else _shift_if_used(cylinder, gas)
+    return trial
+
+
+def _shift_if_used(cylinder: Amounts, gas: Amounts) -> float:
+    """What a calibration with it would do, were it not refused."""
+    heavy = [name for name, _ in SPLITS["hexanes plus"]]
+    held = cylinder | {"hexanes plus": sum(cylinder.get(name, 0.0) for name in heavy)}
+    keys = {name: name if name in STANDARD else "hexanes plus" for name in gas}
+    read = {name: x * STANDARD[keys[name]] / held[keys[name]] for name, x in gas.items()}
+    return abs(100 * (heating_value(read) / heating_value(gas) - 1))
+
+
+def run_healthy(plant: Tuned, gases: list[Amounts], runs: int, seed: int, found: Health) -> None:
+    """The gas changes at random moments, about every fourth run, and the air swings by 25 C."""
+    draw = random.Random(seed)
+    with _started(plant, gases[0], seed) as (station, simulation):
+        rig, timeline = simulation.rig, simulation.rig.timeline
+
+        def weather() -> None:
+            rig.plant.ambient_c = 18 + 25 * math.sin(2 * math.pi * timeline.now_s / 86400 + seed)
+            if draw.random() < 1 / 16:
+                rig.plant.sample_system.gases["stream_1"] = draw.choice(gases)
+
+        timeline.every(60_000_000, weather)
+        for run in range(1, runs + 1):
+            report = _result(station, simulation)
+            found.runs += 1
+            details = report["diagnosis_details"] if report else [{"cause": "no result"}]
+            found.false += [str(details[0])] if details else []
+            if run % 25 == 0:
+                found.calibrations += 1
+                _calibrate(simulation)

@@ -1,0 +1,47 @@
+"""Real gases, from a table with one in each row, as NIST publishes them with AGA 8."""
+
+import csv
+from pathlib import Path
+
+from pipegc.errors import InputError
+from pipegc.metrology.components import canonical
+from pipegc_tools.files.text import blame, read_text
+from pipegc_tools.presets import Amounts
+
+# AGA 8's normal range, in mol %, but with no more than a trace of what the default method lacks
+_MOST: dict[str, float] = {"nitrogen": 50, "carbon dioxide": 30, "ethane": 10, "propane": 4}
+_GROUPS = (("butane", 1.0), ("pentane", 0.3), ("hexane heptane octane nonane decane", 0.2))
+_MOST_UNMEASURED, _LEAST_METHANE = 0.2, 45
+
+
+def pipeline_gases(path: Path) -> list[Amounts]:
+    with blame(path):
+        try:
+            gases = [
+                {
+                    canonical(name): float(x)
+                    for name, x in row.items()
+                    if name != "gas_id" and float(x)
+                }
+                for row in csv.DictReader(read_text(path, 1_000_000).splitlines())
+            ]
+        except (ValueError, TypeError):
+            raise InputError("every cell but gas_id must be a number") from None
+        found = [gas for gas in gases if _is_pipeline_gas(gas)]
+        if not found:
+            raise InputError("holds no pipeline gas")
+    return found
+
+
+def _is_pipeline_gas(gas: Amounts) -> bool:
+    left = sum(gas.values()) - gas.get("methane", 0.0)
+    for name, most in _MOST.items():
+        left -= gas.get(name, 0.0)
+        if gas.get(name, 0.0) > most:
+            return False
+    for endings, most in _GROUPS:
+        amount = sum(x for name, x in gas.items() if name.endswith(tuple(endings.split())))
+        left -= amount
+        if amount > most:
+            return False
+    return left <= _MOST_UNMEASURED and gas.get("methane", 0.0) >= _LEAST_METHANE

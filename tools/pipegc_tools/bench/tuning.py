@@ -1,0 +1,57 @@
+"""`tune`, on plants whose columns are not the usual ones."""
+
+import json
+import random
+from dataclasses import dataclass
+from pathlib import Path
+
+from pipegc import jsontext
+from pipegc_sim import layout
+from pipegc_sim.simulation import Simulation
+from pipegc_tools.bench.methods import heating_value_error_percent
+from pipegc_tools.interpreters import next_result
+from pipegc_tools.station import Choices, set_up
+
+_SPREAD = 0.15
+_LOGIN = b"password engineer Tuning-bench Tuning-bench\r"
+
+
+@dataclass
+class Tuned:
+    lengths: tuple[float, float, float]
+    flash: Path
+    said: str = ""
+    runs: int = 0  # trials and calibration, before the first result
+    error_percent: float | None = None  # of heating value; None if the result is not valid
+
+    @property
+    def succeeded(self) -> bool:
+        return self.runs <= 20 and self.error_percent is not None and abs(self.error_percent) <= 0.1
+
+
+def tune_plant(seed: int, flash: Path) -> Tuned:
+    """Each column is up to 15 % from the usual, and each valve time up to 25 %."""
+    draw = random.Random(seed)
+    precut, second, trap = (draw.uniform(1 - _SPREAD, 1 + _SPREAD) for _ in range(3))
+    found = Tuned((precut, second, trap), flash)
+    method = json.loads((layout.METHODS / "gpa2261.json").read_text())
+    for group in (method["events"][3:5], method["events"][5:8], method["events"][8:11]):
+        shift_s = draw.uniform(-0.25, 0.25) * group[0]["at_s"]
+        for event in group:
+            event["at_s"] = round(event["at_s"] + shift_s, 1)
+    choices = Choices(method_text=json.dumps(method), seed=seed, column_lengths=found.lengths)
+    choices.state, choices.ambient_c = flash, draw.uniform(-18, 55)
+    with set_up(choices) as station, Simulation(station.scenario, station.flash) as simulation:
+        simulation.rig.usb.to_board += _LOGIN + b"tune start\r"
+        simulation.run(30)
+        tuning = simulation.app.analyzer.tuning
+        simulation.run(4 * 3600, lambda: tuning.state != "running")
+        found.said, found.runs = tuning.step, tuning.runs
+        if not tuning.proposal:
+            return found
+        simulation.rig.usb.to_board += b"login engineer Tuning-bench\rtune accept\r"
+        report = station.with_truth(next_result(simulation))
+        found.runs = len(simulation.probe.runs_s) - 1
+        found.said = jsontext.dumps(report["flag_details"])
+        found.error_percent = heating_value_error_percent(report) if report["valid"] else None
+    return found

@@ -1,0 +1,87 @@
+"""`pipegc bench campaign`."""
+
+from collections import Counter
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Annotated
+
+import typer
+
+from pipegc.diagnosis.causes import NUMBERED
+from pipegc_tools.bench import diagnosis
+from pipegc_tools.bench.analyzer import GASES
+from pipegc_tools.bench.survey import pipeline_gases
+from pipegc_tools.bench.tuning import Tuned, tune_plant
+from pipegc_tools.output import DONE, NOT_VALID
+from pipegc_tools.presets import Amounts
+
+Option = typer.Option
+
+
+def campaign(
+    plants: Annotated[int, Option(min=1, help="To tune; the rest runs on these.")] = 20,
+    trials: Annotated[int, Option(min=0, help="Of each fault that has a size.")] = 10,
+    healthy: Annotated[int, Option(min=0, help="Runs with no fault.")] = 1000,
+    gases: Annotated[Path | None, Option(help="NIST's natural_gas_compositions.csv.")] = None,
+    seed: int = 1,
+) -> int:
+    """Tuning and diagnosis, on simulated plants whose columns differ by up to 15 %."""
+    real = pipeline_gases(gases) if gases else list(GASES.values())
+    with TemporaryDirectory(prefix="pipegc-") as scratch:
+        every = [tune_plant(100 * seed + n, Path(scratch, str(n))) for n in range(plants)]
+        tuned = [plant for plant in every if plant.succeeded]
+        _show_tuning(every, tuned)
+        met = 20 * len(tuned) >= 19 * plants
+        if tuned and trials:
+            met &= _try_faults(tuned, trials, seed)
+        if tuned and healthy:
+            met &= _try_health(tuned, real, healthy, seed)
+    return DONE if met else NOT_VALID
+
+
+def _show_tuning(every: list[Tuned], tuned: list[Tuned]) -> None:
+    worst = max((abs(plant.error_percent or 0) for plant in tuned), default=0)
+    runs = max((plant.runs for plant in tuned), default=0)
+    print(
+        f"Simulated. {len(tuned)} of {len(every)} tuned, in {runs} runs at most, to {worst:.3f} %."
+    )
+    for plant in every:
+        if not plant.succeeded:
+            print(f"  columns {[round(x, 2) for x in plant.lengths]}: {plant.said}", flush=True)
+
+
+def _try_faults(plants: list[Tuned], trials: int, seed: int) -> bool:
+    print("fault                  trials  matter  flagged  named first")
+    mattering, gases = [], list(GASES.values())
+    for number, name in enumerate(NUMBERED.split()):
+        count = trials if name in (*diagnosis.SIZES, "valve-stuck") else -(-trials // 4)
+        found = [
+            diagnosis.run_trial(
+                name, plants[(number + n) % len(plants)], gases[n % len(gases)], 1000 * seed + n
+            )
+            for n in range(count)
+        ]
+        found = [trial for trial in found if trial.matters]
+        causes = Counter(trial.first_cause for trial in found).most_common()
+        named = ", ".join(f"{'it' if cause == name else cause} {n}" for cause, n in causes)
+        missed = "".join(f"; missed at {t.size:.3g}" for t in found if not t.flagged)
+        flagged = sum(trial.flagged for trial in found)
+        print(f"{name:<23}{count:>6}{len(found):>8}{flagged:>9}  {named}{missed}", flush=True)
+        mattering += found
+    flagged = sum(trial.flagged for trial in mattering)
+    right = sum(trial.first_cause == trial.fault for trial in mattering)
+    print(f"Of {len(mattering)} that matter, {flagged} were flagged and {right} named first.")
+    return flagged >= 0.99 * len(mattering) and right >= 0.9 * len(mattering)
+
+
+def _try_health(plants: list[Tuned], gases: list[Amounts], runs: int, seed: int) -> bool:
+    found, used = diagnosis.Health(), plants[: -(-runs // 100)]
+    for number, plant in enumerate(used):
+        diagnosis.run_healthy(plant, gases, runs // len(used), 1000 * seed + number, found)
+    print(
+        f"{len(found.false)} false diagnoses in {found.runs} healthy runs of {len(gases)} gases,"
+        f" with {found.calibrations} calibrations."
+    )
+    for false in found.false[:20]:
+        print(" ", false)
+    return 1000 * len(found.false) <= found.runs

@@ -1,0 +1,50 @@
+"""`pipegc tune`."""
+
+import time
+from typing import Annotated
+
+import typer
+from rich.console import Console
+
+from pipegc.comms.text import tuning_lines
+from pipegc.errors import InputError
+from pipegc_tools.commands.options import ConsolePort
+from pipegc_tools.console_link import ConsoleLink, open_console
+from pipegc_tools.output import DONE, NOT_VALID, JsonOption, show
+
+Option = typer.Option
+
+
+def tune(
+    password: Annotated[
+        str, Option(prompt="Engineer's password", hide_input=True, envvar="PIPEGC_PASSWORD")
+    ],
+    port: ConsolePort = None,
+    accept: Annotated[bool, Option(help="Use the proposal, if there is one.")] = False,
+    as_json: JsonOption = False,
+) -> int:
+    """Find valve times, windows and the oven's PID from the calibration gas; about an hour."""
+    if password.split() != [password] or not password.isprintable():
+        raise InputError("a password has no spaces")
+    with open_console(port) as console:
+        if console.require("tune")["state"] in ("none", "failed"):
+            _as_engineer(console, password, "tune start")
+        with Console(stderr=True).status("Tuning") as status:
+            while (report := console.require("tune", 60))["state"] == "running":
+                status.update(f"Run {report['runs']}: {report['step']}")
+                time.sleep(1)
+        proposed, lines = report["state"] == "proposed", tuning_lines(report)
+        if proposed and accept:
+            lines[-1] = _as_engineer(console, password, "tune accept")
+        elif proposed:
+            lines[-1] = "Run this again with --accept to use it."
+    show(report | {"accepted": proposed and accept}, lines, as_json)
+    return DONE if proposed else NOT_VALID
+
+
+def _as_engineer(console: ConsoleLink, password: str, command: str) -> str:
+    console.require(f"login engineer {password}")
+    try:
+        return str(console.require(command)["message"])
+    finally:
+        console.ask("logout")
