@@ -198,6 +198,8 @@ class Analyzer:
         calibration, history, stream = self.calibration, self.history, run.stream.number
         if not stream:
             history.signs[0] = examine_run(run, calibration, history)
+            for evidence in spoilers(run, None, history.signs[0]):
+                run.flags.add(SPOILT_RUN, evidence)
             yield
             self._calibrate_with(run, now_ms)
             self.review()
@@ -305,7 +307,8 @@ class Analyzer:
         made.method_checksum = method.checksum
         last, self._commissioning = self._last_calibration, False
         made.first = last and (last.first or last.as_reference())
-        self.history.sound.clear()  # new factors move every amount a little
+        if not self._comparable:  # so that a mere calibration hides no fault of a stream
+            self.history.sound.clear()
         # Whoever edited the certificate had probably changed the cylinder too.
         made.doubt = self.alarms.cause(SETTINGS_REFUSED, CERTIFICATE_FILE)
         self.calibration, self._comparable = made, True

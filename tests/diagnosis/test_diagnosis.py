@@ -141,3 +141,23 @@ def test_sizes_and_onsets_on_the_command_line(pipegc):
     assert result["truth"]["hydrogen"] == pytest.approx(2)
     assert pipegc("sim", "--fault", "air-leak=2@1+3h").refused("its size is from 0 to 0.5")
     assert json.dumps(result["diagnosis_details"]).count("corrected for the barometer") == 1
+
+
+def test_a_small_real_change_of_the_heavy_ends_is_no_fault(bench):
+    change = {"n-pentane": 0.095, "isopentane": 0.11, "hexanes plus": 0.07}
+    bench.plant.sample_system.gases["stream_1"] = blend(PIPELINE, change)
+    bench.result()
+    assert bench.result()["flags"] == []
+
+
+def test_a_little_noise_does_not_excuse_a_slow_valve(bench):
+    FAULTS["detector-noisy"](bench.rig, 3.2)
+    FAULTS["backflush-late"](bench.rig, 8)
+    assert "spoilt-run" in bench.result()["flags"]
+
+
+def test_a_calibration_does_not_clear_a_leak_in_one_stream(bench):
+    diluted = {name: 0.97 * x + 3 * (name == "nitrogen") for name, x in PIPELINE.items()}
+    bench.plant.sample_system.gases["stream_1"] = diluted
+    result = calibrated(bench)
+    assert (result["calibration"], result["diagnosis"]) == (2, ["air-leak"])

@@ -78,6 +78,7 @@ class Sequencer(Selector):
         self._on_trial = stream = next(gas for gas in gases if gas.valve == valve)
         self._select(stream)
         while self._clock.now_ms() < self._purged_ms:
+            self._beat()
             self._check_flow()
             await asyncio.sleep_ms(_WATCH_MS)
         run = self._shut_off(stream, self._clock.now_ms() + method.sampling.settle_ms)

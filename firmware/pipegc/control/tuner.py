@@ -47,8 +47,11 @@ class Tuner:
             for name in flags.reasons_invalid + [n for n in flags.names if n == "missing-peak"]:
                 raise InputError(f"the proposal gives {name}: {flags.detail(name)}")
             tuning.state, tuning.proposal, step = PROPOSED, text, "type tune accept to use it"
-        except InputError as error:
-            step = str(error)
+        except Exception as error:  # no tuning may stop the analysis
+            step = (
+                str(error) if isinstance(error, InputError) else "a fault of ours: " + repr(error)
+            )
+            self._instrument.board.solenoids.all_off()
         finally:
             self._oven.override = self._instrument.analyzer.current = None
             if tuning.is_running:

@@ -29,7 +29,10 @@ def check_total(total: float, gas: "Percents", standard: "Percents", signs: "Sig
 def check_step(now: "Percents", before: "Percents", signs: "Signs") -> None:
     """Both are before normalizing, and corrected for the barometer."""
     rest = [name for name in before if name not in (METHANE, NITROGEN)]
-    if METHANE not in before or len([name for name in rest if before[name] > 0.1]) < 2:
+    if (
+        not (before.get(METHANE) and now.get(METHANE))
+        or len([name for name in rest if before[name] > 0.1]) < 2
+    ):
         return
     fall = 1 - now[METHANE] / before[METHANE]
     if fall > 0.01 and _follow(now, before, rest + [NITROGEN], 1.0, fall / 4):
@@ -43,7 +46,7 @@ def check_step(now: "Percents", before: "Percents", signs: "Signs") -> None:
     if _is_pentane_cut(now, before):
         signs["pentane-cut"] = (
             f"n-pentane fell from {before['n-pentane']:.3f} to {now['n-pentane']:.3f} mol %,"
-            " C6+ rose, and nothing else moved"
+            " C6+ rose, and no lighter gas moved"
         )
 
 
@@ -79,4 +82,7 @@ def _is_pentane_cut(now: "Percents", before: "Percents") -> bool:
         return False
     fall, rise = before["n-pentane"] - now["n-pentane"], now[heavies[2]] - before[heavies[2]]
     still = [name for name in before if name not in heavies and name != METHANE]
+    iso_fall = before["isopentane"] - now["isopentane"]
+    if iso_fall * before["n-pentane"] > 0.7 * fall * before["isopentane"]:
+        return False  # a cut takes the later peak first
     return min(fall, 2 * rise) > 1.5 * tolerance(0) and _follow(now, before, still, 1.0)

@@ -23,7 +23,7 @@ RULES = (
     ("adc-dead", "no-samples", ""),
     ("carrier-low", "carrier-fell", ""),
     ("sample-blocked", "no-flow", ""),
-    ("cal-gas-empty", "no-standard-flow", "no-flow"),
+    ("cal-gas-empty", "no-standard-flow", ""),
     ("valve-stuck", "silent-valve", _HARDWARE + " carrier-fell"),
     ("backflush-late", "slow-backflush", _HARDWARE),
     ("trap-mistimed", "slow-trap", _HARDWARE),
@@ -49,13 +49,13 @@ ADVICE = {
     "backflush-late": "check the backflush valve's air and solenoid; then tune",
     "trap-mistimed": "check the bypass valve's air and solenoid; then tune",
     "sample-blocked": "check the probe, the filter and the sample's regulator",
-    "air-leak": "leak-test the sample line; calibrate to confirm it. Added nitrogen looks the same",
+    "air-leak": "leak-test the sample line; if nitrogen was added to the gas, recommission",
     "stream-leak": "clean or replace the stream valves' seats",
     "valve-stuck": "check that valve's air, solenoid and diaphragm",
     "cal-gas-empty": "change the calibration cylinder, or open its valve",
     "cal-gas-cold": "warm and roll the cylinder; replace it if it has been drawn on cold",
     "cal-certificate-wrong": "compare the certificate with the cylinder's; if right, recommission",
-    "column-aged": "tune; if the peaks stay wide, replace the columns",
+    "column-aged": "tune, or recommission; if the peaks are poorly resolved, replace the columns",
     "detector-noisy": "check the detector's wiring, its supply and the carrier's purity",
     "oversize-loop": "fit a smaller loop, or calibrate at three levels",
     "hydrogen-unmeasured": "have the gas tested for hydrogen and helium; see hydrogen-blend",
@@ -80,18 +80,24 @@ _ALARM_SIGNS = (
 
 def diagnose(seen: "list[Signs]", alarms: alarm.Alarms) -> "list[dict[str, Any]]":
     """Each cause with its evidence and what to do."""
-    signs: Signs = {}
-    for some in seen:
-        signs.update(some)
+    shared: Signs = {}
     for one in alarms.standing:
         for name, words, sign in _ALARM_SIGNS:
             if one.present and one.name == name and words in one.cause:
-                signs[sign] = f"{one.source}: {one.cause}"
+                shared[sign] = f"{one.source}: {one.cause}"
+    sources = []  # one stream's signs rule out nothing in another's
+    for some in seen or [{}]:
+        sources.append(dict(shared))
+        sources[-1].update(some)
+        if "no-standard-flow" in some and any(["no-flow" in other for other in seen]):
+            del sources[-1]["no-standard-flow"]  # then it is not the cylinder
     evidence: dict[str, list[str]] = record()
     for cause, needed, contrary in RULES:
-        found = [signs[sign] for sign in needed.split() if sign in signs]
-        if found and not any([sign in signs for sign in contrary.split()]):
-            evidence[cause] = evidence.get(cause, []) + found
+        for signs in sources:
+            found = [signs[sign] for sign in needed.split() if sign in signs]
+            if found and not any([sign in signs for sign in contrary.split()]):
+                known = evidence.get(cause, [])
+                evidence[cause] = known + [text for text in found if text not in known]
     return [
         record(("cause", cause), ("evidence", found), ("action", ADVICE[cause]))
         for cause, found in evidence.items()

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 _CARRIER_FALL = 0.005
 _LAG_MS = 1000
 _NOISIER, _SPOILT_NOISE, _SPIKES = 3, 6, 3
-_SPOILING = ("silent-valve", "slow-backflush", "slow-trap", "pentane-cut")
+_SPOILING = ("silent-valve", "slow-backflush", "slow-trap", "valves-unproven")
 _SHIFT, _WIDER = 0.012, 0.1
 _SLOW_VALVES = {"backflush": "slow-backflush", "bypass": "slow-trap"}
 _LOST = (flag.MISSING_MAIN_PEAK, flag.PEAK_OUTSIDE_WINDOW)
@@ -34,8 +34,10 @@ def signs_of_run(run: Run, first: Footprint | None, carrier_pa: int | None) -> "
         signs["carrier-fell"] = f"the carrier was at {lowest_kpa:.1f} kPa, under {least_kpa:.1f}"
     if run.footprint.lags_ms and flag.HARDWARE_FAULT not in flags.names:
         _check_noise(run.footprint, first, signs)
-        if "noise" not in signs:  # which would hide the upsets
-            _check_valves(run, first, signs)
+        doubts: Signs = {} if "noise" in signs else signs  # noise may hide an upset, or fake one
+        _check_valves(run, first, doubts)
+        if doubts and doubts is not signs:
+            signs["valves-unproven"] = "the noise hides whether the valves moved on time"
         if flag.NO_SAMPLE_FLOW not in flags.names and run.stream.role != "blank":
             _check_peaks(run, first, signs)
     return signs
@@ -44,6 +46,8 @@ def signs_of_run(run: Run, first: Footprint | None, carrier_pa: int | None) -> "
 def spoilers(run: Run, calibrated: Footprint | None, signs: "Signs") -> list[str]:
     """The evidence, if there is any, that this run's own numbers are wrong."""
     found = [signs[sign] for sign in _SPOILING if sign in signs]
+    if "pentane-cut" in signs and "peaks-late" in signs:  # a real gas could give the first alone
+        found.append(signs["pentane-cut"])
     if "noise" in signs and calibrated and run.footprint.noise > _SPOILT_NOISE * calibrated.noise:
         found.append(signs["noise"])
     if "peaks-wide" in signs and calibrated and _widening(run.footprint, calibrated) > _WIDER:

@@ -15,7 +15,7 @@ CALIBRATIONS, ANALYSES, ALARMS = "calibrations", "analyses", "alarms"
 HOURLY, DAILY, TRACES, STANDARDS = "hourly", "daily", "traces", "standards"
 SECRET = (KEY, ACCOUNTS)
 COUNTED = (ANALYSES, CALIBRATIONS, SETUPS, ALARMS, HOURLY, DAILY)  # the audit log vouches for these
-KEPT_PERIODS = {HOURLY: 31 * 24, DAILY: 370}
+KEPT_PERIODS = {HOURLY: 31 * 24, DAILY: 120}
 
 # In the order of writing, so that no record cites one that a power cut could take:
 # (kind, flash blocks to a file or 0 for a file to each record, records kept at least)

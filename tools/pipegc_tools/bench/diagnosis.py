@@ -49,6 +49,8 @@ class Trial:
     shift_percent: float = 0.0  # the worst; infinite if there is no heating value
     flagged: bool = False
     first_cause: str = "none"
+    by_calibration: bool = False  # nothing showed until then
+    unmarked: int = 0  # results that were wrong, valid and without a diagnosis
 
     @property
     def matters(self) -> bool:
@@ -59,6 +61,8 @@ class Trial:
 class Health:
     runs: int = 0
     calibrations: int = 0
+    invalid: int = 0
+    refused: int = 0  # calibrations
     false: list[str] = field(default_factory=list)
 
 
@@ -103,13 +107,17 @@ def run_trial(name: str, plant: Tuned, gas: Amounts, seed: int) -> Trial:
         before = heating_value_error_percent(healthy) if healthy else 0.0
         fault(simulation.rig, trial.size, onset_s)
         simulation.run(onset_s)
-        simulation.probe.results.clear()
+        while simulation.probe.results:
+            early = station.with_truth(simulation.probe.results.pop(0))
+            trial.unmarked += _is_unmarked(early, before)
         for step in range(4):  # the run that it began in, two more, and one after a calibration
             if step == 3:
                 _calibrate(simulation)
             report = _result(station, simulation)
             shift = abs(heating_value_error_percent(report) - before) if report else math.inf
             trial.shift_percent = max(trial.shift_percent, shift)
+            trial.unmarked += bool(report and _is_unmarked(report, before))
+            trial.by_calibration = step == 3
             findings = analyzer.history.findings
             trial.first_cause = findings[0]["cause"] if findings else "none"
             trial.flagged = bool(findings or analyzer.alarms.failed())
@@ -119,6 +127,11 @@ def run_trial(name: str, plant: Tuned, gas: Amounts, seed: int) -> Trial:
             cylinder = simulation.rig.plant.sample_system.gases["calibration_gas"]
             trial.shift_percent = math.inf if "empty" in name else _shift_if_used(cylinder, gas)
     return trial
+
+
+def _is_unmarked(report: Report, before: float) -> bool:
+    wrong = abs(heating_value_error_percent(report) - before) >= MATTERS_PERCENT
+    return wrong and report["valid"] and not report["diagnosis"]
 
 
 def _shift_if_used(cylinder: Amounts, gas: Amounts) -> float:
@@ -131,15 +144,21 @@ def _shift_if_used(cylinder: Amounts, gas: Amounts) -> float:
 
 
 def run_healthy(plant: Tuned, gases: list[Amounts], runs: int, seed: int, found: Health) -> None:
-    """The gas changes at random moments, about every fourth run, and the air swings by 25 C."""
+    """About every third run, the gas is changed or a little of another is blended in."""
     draw = random.Random(seed)
     with _started(plant, gases[0], seed) as (station, simulation):
         rig, timeline = simulation.rig, simulation.rig.timeline
 
         def weather() -> None:
             rig.plant.ambient_c = 18 + 25 * math.sin(2 * math.pi * timeline.now_s / 86400 + seed)
-            if draw.random() < 1 / 16:
-                rig.plant.sample_system.gases["stream_1"] = draw.choice(gases)
+            streams, chance = rig.plant.sample_system.gases, draw.random()
+            if chance < 1 / 24:
+                streams["stream_1"] = draw.choice(gases)
+            elif chance < 2 / 24:
+                share, old, new = draw.uniform(0.01, 0.3), streams["stream_1"], draw.choice(gases)
+                streams["stream_1"] = {
+                    n: (1 - share) * old.get(n, 0.0) + share * new.get(n, 0.0) for n in old | new
+                }
 
         timeline.every(60_000_000, weather)
         for run in range(1, runs + 1):
@@ -147,6 +166,9 @@ def run_healthy(plant: Tuned, gases: list[Amounts], runs: int, seed: int, found:
             found.runs += 1
             details = report["diagnosis_details"] if report else [{"cause": "no result"}]
             found.false += [str(details[0])] if details else []
+            found.invalid += not (report and report["valid"])
+            if run % 25 == 1:
+                found.refused += bool(report and "calibration-failed" in report["flags"])
             if run % 25 == 0:
                 found.calibrations += 1
                 _calibrate(simulation)

@@ -20,7 +20,7 @@ Option = typer.Option
 
 def campaign(
     plants: Annotated[int, Option(min=1, help="To tune; the rest runs on these.")] = 20,
-    trials: Annotated[int, Option(min=0, help="Of each fault that has a size.")] = 10,
+    trials: Annotated[int, Option(min=0, help="Of each fault that has a size.")] = 8,
     healthy: Annotated[int, Option(min=0, help="Runs with no fault.")] = 1000,
     gases: Annotated[Path | None, Option(help="NIST's natural_gas_compositions.csv.")] = None,
     seed: int = 1,
@@ -51,7 +51,7 @@ def _show_tuning(every: list[Tuned], tuned: list[Tuned]) -> None:
 
 
 def _try_faults(plants: list[Tuned], trials: int, seed: int) -> bool:
-    print("fault                  trials  matter  flagged  named first")
+    print("fault                  trials  matter  flagged  late  unmarked  named first")
     mattering, gases = [], list(GASES.values())
     for number, name in enumerate(NUMBERED.split()):
         count = trials if name in (*diagnosis.SIZES, "valve-stuck") else -(-trials // 4)
@@ -66,7 +66,11 @@ def _try_faults(plants: list[Tuned], trials: int, seed: int) -> bool:
         named = ", ".join(f"{'it' if cause == name else cause} {n}" for cause, n in causes)
         missed = "".join(f"; missed at {t.size:.3g}" for t in found if not t.flagged)
         flagged = sum(trial.flagged for trial in found)
-        print(f"{name:<23}{count:>6}{len(found):>8}{flagged:>9}  {named}{missed}", flush=True)
+        late = sum(trial.flagged and trial.by_calibration for trial in found)
+        counts = (
+            f"{count:>6}{len(found):>8}{flagged:>9}{late:>6}{sum(t.unmarked for t in found):>10}"
+        )
+        print(f"{name:<23}{counts}  {named}{missed}", flush=True)
         mattering += found
     flagged = sum(trial.flagged for trial in mattering)
     right = sum(trial.first_cause == trial.fault for trial in mattering)
@@ -80,7 +84,8 @@ def _try_health(plants: list[Tuned], gases: list[Amounts], runs: int, seed: int)
         diagnosis.run_healthy(plant, gases, runs // len(used), 1000 * seed + number, found)
     print(
         f"{len(found.false)} false diagnoses in {found.runs} healthy runs of {len(gases)} gases,"
-        f" with {found.calibrations} calibrations."
+        f" with {found.calibrations} calibrations. {found.invalid} were not valid, and"
+        f" {found.refused} calibrations failed."
     )
     for false in found.false[:20]:
         print(" ", false)
