@@ -147,7 +147,8 @@ def test_a_small_real_change_of_the_heavy_ends_is_no_fault(bench):
     change = {"n-pentane": 0.095, "isopentane": 0.11, "hexanes plus": 0.07}
     bench.plant.sample_system.gases["stream_1"] = blend(PIPELINE, change)
     bench.result()
-    assert bench.result()["flags"] == []
+    result = bench.result()
+    assert (result["valid"], result["diagnosis"]) == (True, [])
 
 
 def test_a_little_noise_does_not_excuse_a_slow_valve(bench):

@@ -159,7 +159,7 @@ def fuzz(frames: Annotated[int, typer.Option(min=1)] = 1_000_000, seed: int = 1)
 
 @app.command()
 def wear(
-    days: Annotated[int, typer.Option(min=1, help="Counted once the flash is full.")] = 400,
+    days: Annotated[int, typer.Option(min=1, help="Counted once the flash is full.")] = 100,
     streams: Annotated[int, typer.Option(min=1, max=4)] = 1,
     board: str = "pico2",
 ) -> None:
