@@ -111,6 +111,7 @@ def test_repeated_runs_are_checked(ms):
         ((), {"extra": [("methane", 6, 16, 1)]}, "m/z 16 is given twice for methane"),
         ((), {"extra": [("argon", 6, 40.5, 1)]}, "not a whole mass"),
         ((), {"extra": [("argon", 6, 40, 0)]}, "argon has no peak"),
+        ((), {"extra": [("\x1b[32mneon", 6, 20, 1)]}, "no control codes"),
         ((), {"gas": {}}, "the spectrum has no peak"),
         ((), {"library": LIBRARY | {"twin": LIBRARY["ethane"]}}, "cannot separate ethane, twin"),
         (

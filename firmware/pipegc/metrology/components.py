@@ -91,10 +91,10 @@ def canonical(spelling: str) -> str:
 
 def gas_name(spelling: str) -> str:
     """A spectrometer measures any gas that it has a calibrant for."""
-    if not 0 < len(spelling.strip()) <= 40:
-        raise InputError("the name of a gas must have 1 to 40 letters")
+    if not 0 < len(spelling.strip()) <= 40 or min(spelling.strip()) < " ":
+        raise InputError("the name of a gas must have 1 to 40 letters, and no control codes")
     try:
-        return canonical(spelling)
+        return canonical(spelling.strip(" .,;:"))
     except InputError:
         return " ".join(spelling.lower().split())
 
