@@ -189,7 +189,7 @@ def made_valid(number, payload):
         ("analyses", richer, False, "analyses 3 was altered"),
         ("analyses", richer, True, "analysis 3 does not follow from its areas: gross_dry_real"),
         ("analyses", moved_area, True, "analysis 26 has areas that do not follow from its trace"),
-        ("analyses", made_valid, True, "analysis 11 has other flags"),
+        ("analyses", made_valid, True, "analysis 7 has other flags"),
         ("analyses", lambda n, p: None if n == 9 else p, True, "analyses 9 to 9 are missing"),
         ("analyses", lambda n, p: None if n > 24 else p, True, "analyses 25 to 26 are missing"),
         ("analyses", lambda n, p: b"?" if n == 2 else p, True, "analysis 2 cannot be understood"),
