@@ -21,7 +21,7 @@ KEPT_PERIODS = {HOURLY: 31 * 24, DAILY: 120}
 # (kind, flash blocks to a file or 0 for a file to each record, records kept at least)
 KINDS = (
     (KEY, 0, 1),
-    (AUDIT, 1, 1000),
+    (AUDIT, 1, 600),
     (ACCOUNTS, 0, 1),
     (SETUPS, 0, 4),
     (CALIBRATIONS, 1, 32),
