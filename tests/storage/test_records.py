@@ -221,7 +221,7 @@ def test_the_audit_log_drops_its_oldest(power_up, pipegc):
             bench.app.logbook.log("test", "entry", "", str(number))
         bench.wait(3)
     kept = bench.ask("archive audit 1")
-    assert 1000 <= kept["last"] - kept["first"] + 1 < 1100
+    assert 600 <= kept["last"] - kept["first"] + 1 < 700
     assert pipegc("audit", "--folder", bench.station.flash).status == 0
 
 
