@@ -64,9 +64,13 @@ def save_chromatogram(
     save_figure(figure, path)
 
 
-def save_figure(figure: Figure, path: Path) -> None:
+def check_picture_name(path: Path) -> None:
     if path.suffix.lower() not in (".png", ".svg"):
-        raise InputError(f"{path}: the name of a picture must end in .png or .svg")
+        raise InputError(f"{path}: the picture must be a .png or an .svg file")
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    check_picture_name(path)
     try:
         figure.savefig(path, dpi=110)
     except OSError as error:

@@ -65,10 +65,11 @@ class Selector:
 
     def _check_ovens(self, run: Run) -> None:
         for name, oven in self._ovens.items():
-            if not oven.in_limits:
-                error_c = (oven.temperature_c or oven.setpoint_c) - oven.setpoint_c
-                run.oven_error_c = max(run.oven_error_c or 0.0, error_c, key=abs)
-            if not oven.in_limits and flag.OVEN_OUT_OF_LIMITS not in run.flags.names:
+            if oven.in_limits:
+                continue
+            error_c = (oven.temperature_c or oven.setpoint_c) - oven.setpoint_c
+            run.oven_error_c = max(run.oven_error_c or 0.0, error_c, key=abs)
+            if flag.OVEN_OUT_OF_LIMITS not in run.flags.names:
                 found = (
                     "unreadable" if oven.temperature_c is None else f"at {oven.temperature_c:.2f} C"
                 )

@@ -5,6 +5,7 @@ import asyncio
 from pipegc import overlays
 from pipegc.control.sequencer import Sequencer
 from pipegc.errors import InputError
+from pipegc.health.flags import MISSING_PEAK
 from pipegc.jsontext import record
 from pipegc.methods.method import Method
 from pipegc.run import Run
@@ -44,7 +45,7 @@ class Tuner:
             text = await self._tune_times(method, pid)
             tuning.step = "checking the proposal"
             flags = (await self._trial(text, True)).flags
-            for name in flags.reasons_invalid + [n for n in flags.names if n == "missing-peak"]:
+            for name in flags.reasons_invalid + [n for n in flags.names if n == MISSING_PEAK]:
                 raise InputError(f"the proposal gives {name}: {flags.detail(name)}")
             tuning.state, tuning.proposal, step = PROPOSED, text, "type tune accept to use it"
         except Exception as error:  # no tuning may stop the analysis

@@ -2,6 +2,7 @@
 
 from pipegc.diagnosis.footprint import Footprint
 from pipegc.health import flags as flag
+from pipegc.methods.sampling import BLANK
 from pipegc.run import Run
 
 TYPE_CHECKING = False
@@ -38,7 +39,7 @@ def signs_of_run(run: Run, first: Footprint | None, carrier_pa: int | None) -> "
         _check_valves(run, first, doubts)
         if doubts and doubts is not signs:
             signs["valves-unproven"] = "the noise hides whether the valves moved on time"
-        if flag.NO_SAMPLE_FLOW not in flags.names and run.stream.role != "blank":
+        if flag.NO_SAMPLE_FLOW not in flags.names and run.stream.role != BLANK:
             _check_peaks(run, first, signs)
     return signs
 

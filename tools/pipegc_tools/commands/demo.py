@@ -9,7 +9,6 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
 from pipegc.comms import text
-from pipegc.errors import InputError
 from pipegc.hardware.adc_ranges import RAIL, to_nanovolts
 from pipegc_sim.simulation import Simulation
 from pipegc_tools.output import DONE, NOT_VALID, Report
@@ -22,8 +21,9 @@ def demo(
     ] = Path("chromatogram.png"),
 ) -> int:
     """Warm up, calibrate and analyse a pipeline gas on the simulated analyzer."""
-    if picture.suffix.lower() not in (".png", ".svg"):
-        raise InputError(f"{picture}: the picture must be a .png or an .svg file")
+    from pipegc_tools.plot import check_picture_name  # matplotlib is slow to load
+
+    check_picture_name(picture)
     print("The real firmware, on a simulated analyzer.", flush=True)
     with set_up(Choices()) as station, Simulation(station.scenario, station.flash) as simulation:
         _follow(simulation, station)
