@@ -1,10 +1,9 @@
 """What the analyzer knows and has been asked to do: the state that its tasks share."""
 
-from pipegc import jsontext
+from pipegc.analysis import Analysis, result_of
 from pipegc.calibrator import Calibration, Calibrator
 from pipegc.chromatogram.blank import Blank
 from pipegc.diagnosis.history import History
-from pipegc.figures import figures_of
 from pipegc.health.alarms import (
     CALIBRATION_FAILED,
     LIMITS,
@@ -14,43 +13,23 @@ from pipegc.health.alarms import (
     Alarms,
     stream_source,
 )
-from pipegc.health.flags import SPOILT_RUN
+from pipegc.health.flags import NUMBERED
 from pipegc.methods.method import Method
 from pipegc.methods.sampling import BLANK, DAILY, LEVEL, VALIDATION, Stream
 from pipegc.metrology.calibration import excessive_change
-from pipegc.metrology.gas import CERTIFICATE_FILE, Gas
+from pipegc.metrology.gas import CERTIFICATE_FILE, PERCENT_PPB, Gas
+from pipegc.packing import from_mask
 from pipegc.run import Run
-from pipegc.summary import Summary, sizes_of
+from pipegc.summary import Summary
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Generator
-    from typing import Any
 
     from pipegc.health.limits import Limit
     from pipegc.metrology.recipe import Key
-    from pipegc.result import Findings
     from pipegc.spectrum_calibrator import SpectrumCalibrator
     from pipegc.tuning.job import Tuning
-
-
-class Analysis:
-    """A published result, with the run that it came from. It never changes afterwards."""
-
-    def __init__(self, number: int, run: Run, result: "Findings", calibration: Calibration) -> None:
-        self.number = number
-        self.run = run
-        self.result_json = jsontext.dumps(result.report())  # a fifth of the room of the objects
-        self.calibration = calibration
-        self.firmware = ""
-        self.findings: list[dict[str, Any]] = []
-        self.summary = summary = Summary()
-        method = run.method
-        sizes = run.spectrum.sizes if method.spectrometry else sizes_of(method.recipe, run.readings)
-        summary.take_run(result, sizes)
-        summary.stream, summary.calibration = run.stream.number, calibration.number
-        summary.time_s, summary.injected_ms = run.time_s, run.injected_ms
-        summary.pressures_pa, summary.figures = run.pressures_pa, figures_of(result)
 
 
 class Analyzer:
@@ -95,7 +74,9 @@ class Analyzer:
         if not self.calibration.number or self.calibration.method_checksum != method.checksum:
             self.calibration = Calibration(method.stored_responses)
         if changed:
-            self._blank_ms, self._turn, self.history = None, 0, History()
+            if self.method or not self.calibration.number:  # else it is a restart
+                self.history = History()
+            self._blank_ms, self._turn = None, 0
             self.alarms.clear(CALIBRATION_FAILED)
             self.alarms.clear(RESULT_INVALID)
         self.method, self.certificate, self._certificate_checksum = method, certificate, checksum
@@ -190,31 +171,24 @@ class Analyzer:
 
     def conclude(self, run: Run, now_ms: int) -> "Generator[None, None, Analysis | None]":
         """A sample's analysis, which is to be stored and then published."""
-        from pipegc.diagnosis.examination import examine_gas, examine_run
+        from pipegc.diagnosis.examination import examine_run
         from pipegc.diagnosis.rules import diagnose
-        from pipegc.diagnosis.run_signs import spoilers
-        from pipegc.standing import check_calibration
+        from pipegc.standing import check_calibration, check_sensitivity
 
         calibration, history, stream = self.calibration, self.history, run.stream.number
         if not stream:
-            history.signs[0] = examine_run(run, calibration, history)
-            for evidence in spoilers(run, None, history.signs[0]):
-                run.flags.add(SPOILT_RUN, evidence)
-            yield
+            yield from examine_run(run, None, calibration, history)
             self._calibrate_with(run, now_ms)
             self.review()
             return None
         check_calibration(run, calibration, self.alarms.cause(CALIBRATION_FAILED, "calibration"))
-        result = yield from _result_of(run, calibration)
+        result = yield from result_of(run, run.readings, calibration)
+        check_sensitivity(run, result)
         yield
-        signs = history.signs[stream] = examine_run(run, calibration, history)
+        yield from examine_run(run, result.composition, calibration, history)
         yield
-        if run.tables:
-            examine_gas(run, result.composition, calibration, history, signs)
-        yield
-        findings = diagnose([history.signs.get(0, {}), signs], self.alarms)
-        for evidence in spoilers(run, calibration.footprint, signs):
-            run.flags.add(SPOILT_RUN, evidence)
+        # Another stream's faults are in the alarm, and not in this stream's result.
+        findings = diagnose([history.signs.get(0, {}), history.signs[stream]], self.alarms)
         if findings:
             run.flags.add(SUSPECTED_FAULT, " or ".join([one["cause"] for one in findings]))
         self.review()
@@ -224,16 +198,10 @@ class Analyzer:
         return analysis
 
     def review(self) -> None:
-        """The diagnosis of the analyzer as a whole. An alarm can change it between runs too."""
-        from pipegc.diagnosis.rules import diagnose
+        """An alarm can change the diagnosis between runs too."""
+        from pipegc.diagnosis.rules import review
 
-        findings = self.history.findings = diagnose(list(self.history.signs.values()), self.alarms)
-        likeliest = findings[0]["cause"] if findings else None
-        for alarm in self.alarms.standing:
-            if alarm.name == SUSPECTED_FAULT and alarm.source != likeliest:
-                self.alarms.set(SUSPECTED_FAULT, alarm.source, None)
-        if likeliest:
-            self.alarms.set(SUSPECTED_FAULT, likeliest, findings[0]["evidence"][0])
+        review(self.history, self.alarms)
 
     def publish(self, run: Run, analysis: Analysis | None) -> None:
         self.last_run, self.current = run, None
@@ -263,6 +231,14 @@ class Analyzer:
         self.newest = self.summaries[summary.stream] = summary
         if summary.valid:
             self.good_summaries[summary.stream] = summary
+
+    def resume(self, summary: Summary) -> None:
+        """An analysis from before the restart. They come oldest first."""
+        summary.figures = summary.as_floats()
+        self.note(summary)
+        if summary.valid and SUSPECTED_FAULT not in from_mask(summary.flag_bits, NUMBERED):
+            amounts = summary.composition_ppb.items()
+            self.history.sound[summary.stream] = {n: ppb / PERCENT_PPB for n, ppb in amounts}
 
     @property
     def _last_calibration(self) -> Calibration | None:
@@ -316,22 +292,3 @@ class Analyzer:
             self._blank_ms = now_ms
         every_ms = 1000 * timetable.every_s
         self.calibration_due_ms = now_ms + every_ms if every_ms else None
-
-
-def _result_of(run: Run, calibration: Calibration) -> "Generator[None, None, Findings]":
-    method = run.method
-    if method.spectrometry:
-        from pipegc.spectrum_result import SpectrumResult
-
-        fitted = SpectrumResult(method.spectrometry.procedure, method.contract, run.flags)
-        yield from fitted.of_scan(calibration.patterns, run.spectrum)
-        return fitted
-    from pipegc.result import Result
-    from pipegc.standing import check_sensitivity
-
-    barometer = calibration.barometer_at(run.pressures_pa)
-    result = Result(
-        method.recipe, method.contract, run.readings, calibration.responses, run.flags, barometer
-    )
-    check_sensitivity(run, result)
-    return result

@@ -2,7 +2,7 @@
 
 import asyncio
 
-from pipegc.analyzer import Analysis
+from pipegc.analysis import Analysis
 from pipegc.chromatogram.trace import Trace
 from pipegc.control.clock import Clock
 from pipegc.hardware.rs485 import Rs485

@@ -24,6 +24,8 @@ CALCULATION = (
     "result",
 )
 DIAGNOSIS = (
+    "diagnosis.upsets",
+    "diagnosis.forerunner",
     "diagnosis.run_signs",
     "diagnosis.gas_signs",
     "diagnosis.calibration_signs",

@@ -5,7 +5,7 @@ from pipegc.fixed import Decimal, divide
 from pipegc.hardware.adc_ranges import to_nanovolts
 from pipegc.health import flags as flag
 from pipegc.metrology.gas import PERCENT_PPB
-from pipegc.result import Result
+from pipegc.result import Findings, Result
 from pipegc.run import Run
 
 _LEAST_BUTANE_PPB = PERCENT_PPB // 20
@@ -44,8 +44,10 @@ def check_calibration(run: Run, calibration: Calibration, failure: str | None) -
             )
 
 
-def check_sensitivity(run: Run, result: Result) -> None:
+def check_sensitivity(run: Run, result: Findings) -> None:
     """ASTM D1945 5.1 and GPA 2261 3.1.1."""
+    if not isinstance(result, Result):
+        return
     key = result.composition.sources.get("n-butane")
     amount_ppb = result.composition.normalized_ppb.get("n-butane", 0)
     if key and amount_ppb >= _LEAST_BUTANE_PPB:

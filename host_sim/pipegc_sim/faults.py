@@ -144,7 +144,7 @@ FAULTS = {
     "detector-noisy": Fault(_setting(_detectors, "noisiness", lambda more: 1 + more), 30, 500),
     "oversize-loop": Fault(_setting(_plant, "overload", lambda more: 1 + more), 4, 20),
     "hydrogen-unmeasured": Fault(_changed_gases("stream", _with_hydrogen), 3, 50),
-    "sample-blocked": _at_once(lambda rig: setattr(rig.plant.sample_system, "blocked", True)),
+    "sample-blocked": Fault(_setting(_samples, "open_share", lambda lost: 1 - lost)),
     "heater-stuck-on": _at_once(lambda rig: setattr(rig.plant.oven, "forced_drive", 1.0)),
     "heater-dead": _at_once(lambda rig: setattr(rig.plant.oven, "forced_drive", 0.0)),
     "rtd-open": _at_once(lambda rig: setattr(rig.rtd, "forced_ohm", 1e6)),

@@ -10,7 +10,7 @@ from pipegc_sim import layout
 from pipegc_sim.mcu import Mcu
 
 BLOCK_BYTES = 4096
-FIRMWARE_BLOCKS = 64  # no less than an installed firmware takes
+FIRMWARE_BLOCKS = 66  # no less than an installed firmware takes
 _INLINE_BYTES = 512
 _FOLDER, _FILE = 0x4000, 0x8000
 

@@ -29,7 +29,7 @@ def test_the_current_follows_the_result_and_signals_a_fault(power_up):
     bench.result()
     bench.wait(3)
     assert (output.data, bench.rig.alarm_relay_in) == (9830, False)
-    bench.plant.sample_system.blocked = False
+    bench.plant.sample_system.open_share = 1
     assert [bench.result() for _ in range(2)][1]["valid"]
     bench.wait(3)
     assert (output.current_ma > 10, bench.rig.alarm_relay_in) == (True, True)

@@ -208,9 +208,9 @@ def test_an_interrupted_purge_is_flagged(power_up):
     bench = power_up(gases=[GASES["rich"], GASES["lean"]])
     bench.result()
     bench.wait_into_run(5)
-    bench.plant.sample_system.blocked = True
+    bench.plant.sample_system.open_share = 0
     bench.wait(215)
-    bench.plant.sample_system.blocked = False
+    bench.plant.sample_system.open_share = 1
     starved = ["no-sample-flow" in bench.result()["flags"] for _ in range(3)]
     assert starved == [False, True, False]
 

@@ -162,3 +162,37 @@ def test_a_calibration_does_not_clear_a_leak_in_one_stream(bench):
     bench.plant.sample_system.gases["stream_1"] = diluted
     result = calibrated(bench)
     assert (result["calibration"], result["diagnosis"]) == (2, ["air-leak"])
+
+
+def test_too_little_hydrogen_to_move_the_total_is_seen_ahead_of_nitrogen(bench):
+    FAULTS["hydrogen-unmeasured"](bench.rig, 0.2)
+    *_, result = [bench.result() for _ in range(3)]
+    (finding,) = result["diagnosis_details"]
+    seen = re.fullmatch(r"a faint peak .* like (.*) % hydrogen", *finding["evidence"])
+    assert (finding["cause"], float(seen[1])) == ("hydrogen-unmeasured", pytest.approx(0.2, 0.3))
+    bench.plant.sample_system.gases["stream_1"] = PIPELINE
+    bench.result()
+    assert bench.result()["diagnosis"] == []
+
+
+def test_the_steps_of_a_growing_leak_add_up(bench):
+    FAULTS["air-leak"](bench.rig, 0.002, 2400)  # 0.02 mol % a run
+    assert [bench.result() for _ in range(8)][-1]["diagnosis"] == ["air-leak"]
+
+
+def test_a_leak_that_begins_in_a_power_cut_is_seen(bench):
+    bench.rig.cut_power(30)
+    FAULTS["air-leak"](bench.rig)
+    assert bench.result()["diagnosis"] == ["air-leak"]
+
+
+def test_carry_over_from_the_gas_before(power_up):
+    method = json.loads((layout.METHODS / "gpa2261.json").read_text())
+    del method["sample"]["min_kpa"]
+    method["streams"].append({"name": "Stream 2", "valve": "stream_2"})
+    rich = blend(PIPELINE, {"ethane": 9, "propane": 2.0, "nitrogen": 3})
+    bench = power_up(gases=[PIPELINE, rich], method_text=json.dumps(method))
+    assert [bench.result()["diagnosis"] for _ in range(2)] == [[], []]
+    FAULTS["sample-blocked"](bench.rig, 0.88)
+    bench.result()  # its purge was over
+    assert bench.result()["diagnosis"] == ["stream-leak", "sample-blocked"]

@@ -32,7 +32,7 @@ def history(tmp_path_factory):
         with set_up(choices) as station, Simulation(station.scenario, state) as simulation:
             bench = Bench(station, simulation)
             for run in range(runs):
-                bench.plant.sample_system.blocked = run == 2 and runs > 4
+                bench.plant.sample_system.open_share = 0 if run == 2 and runs > 4 else 1
                 published.append(bench.result())
             bench.wait(10)
     return state, published

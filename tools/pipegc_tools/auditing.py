@@ -2,17 +2,17 @@
 
 from dataclasses import dataclass, field
 
+from pipegc.analysis import result_of
 from pipegc.calibrator import Calibration
 from pipegc.chromatogram.identify import Identifier
 from pipegc.chromatogram.integrator import integrate
-from pipegc.health.flags import NUMBERED, Flags
+from pipegc.health.flags import NUMBERED
 from pipegc.methods.method import Method
 from pipegc.packing import from_mask
-from pipegc.result import Result
+from pipegc.result import Findings as Result
 from pipegc.run import Run
 from pipegc.slices import at_once
 from pipegc.spectrum.scan import Scan
-from pipegc.spectrum_result import SpectrumResult
 from pipegc.storage import records
 from pipegc.storage.audit import AuditLog, Entry
 from pipegc.storage.averages import Average
@@ -116,16 +116,9 @@ def _check_analysis(
         if kept.method_checksum != method.checksum:
             return f"rests on calibration {stored.calibration}, which another method made"
         calibration = kept
-    flags = Flags(method.invalidating)
-    again, plan = Amounts(), method.spectrometry
-    if plan:
-        result = SpectrumResult(plan.procedure, method.contract, flags)
-        list(result.of_scan(calibration.patterns, Scan.of_sizes(stored.sizes)))
-        again.take(result)
-    else:
-        readings = stored.readings(method.recipe)
-        barometer, responses = calibration.barometer_at(stored.pressures_pa), calibration.responses
-        again.take(Result(method.recipe, method.contract, readings, responses, flags, barometer))
+    run, result = recomputed(stored, method, calibration)
+    again, flags, plan = Amounts(), run.flags, method.spectrometry
+    again.take(result)
     found.recomputed += 1
     differing = _differences(stored, again, fitted=bool(plan))
     if differing:
@@ -139,6 +132,15 @@ def _check_analysis(
         if sizes_of(method.recipe, integrated(method, traces).readings) != stored.sizes:
             return "has areas that do not follow from its trace"
     return None
+
+
+def recomputed(stored: Summary, method: Method, calibration: Calibration) -> tuple[Run, Result]:
+    run = Run(method, method.streams[0], 0)
+    run.pressures_pa = stored.pressures_pa
+    if method.spectrometry:
+        run.spectrum = Scan.of_sizes(stored.sizes)
+    readings = {} if method.spectrometry else stored.readings(method.recipe)
+    return run, at_once(result_of(run, readings, calibration))
 
 
 def integrated(method: Method, traces: list[KeptTrace]) -> Run:

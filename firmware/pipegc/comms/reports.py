@@ -1,7 +1,7 @@
 """Results and peak tables as plain data. These keys are the JSON that programs rely on."""
 
 from pipegc import civil, jsontext
-from pipegc.analyzer import Analysis
+from pipegc.analysis import Analysis
 from pipegc.chromatogram.peak import Peak, PeakTable
 from pipegc.fixed import Decimal, divide
 from pipegc.hardware.adc_ranges import to_nanovolts

@@ -99,7 +99,7 @@ class Inlet(Selector):
         analyzer.alarms.set(DETECTOR_FAULT, "spectrometer", str(fault) if fault else None)
         if fault:
             run.flags.add(flag.HARDWARE_FAULT, str(fault))
-        await finish(overlays.load(overlays.CALCULATION + overlays.SPECTRUM))
+        await finish(overlays.load(overlays.CALCULATION + overlays.SPECTRUM + overlays.DIAGNOSIS))
         analysis = await finish(analyzer.conclude(run, self._clock.now_ms()))
         await keeper.keep_run(run, analysis, {})
         analyzer.publish(run, analysis)

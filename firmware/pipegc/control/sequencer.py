@@ -112,21 +112,18 @@ class Sequencer(Selector):
         measured = self._analyzer.measured_in(run)
         for name, table in zip(detectors, tables):
             run.add_table(name, table, self._identifiers[name], measured)
-        first = next(iter(method.detectors))
-        if first in detectors and self._channels[first].trace.length:
-            from pipegc.diagnosis.upsets import lags_of
-
-            events_ms, noise = [event.at_ms for event in method.events], run.footprint.noise
-            lags = lags_of(
-                self._channels[first].trace, noise, events_ms, [method.sampling.resume_ms]
-            )
-            run.footprint.lags_ms = await finish(lags)
 
     async def _cycle(self, stream: Stream, inject_ms: int, keeper: "Keeper") -> None:
         analyzer, run = self._analyzer, self._shut_off(stream, inject_ms)
         await keeper.keep_traces()  # the last run's, while this one's sample settles
         await self._measure(run)
         await finish(overlays.load(overlays.DIAGNOSIS, beside=True))
+        first = next(iter(self._method.detectors))
+        if first in stream.detectors and self._channels[first].trace.length:
+            from pipegc.diagnosis.examination import examine_trace
+
+            trace = self._channels[first].trace
+            await finish(examine_trace(run, trace, analyzer.calibration.footprint))
         analysis = await finish(analyzer.conclude(run, self._clock.now_ms()))
         traces = {
             name: (self._channels[name].trace, list(self._identifiers[name].tracked_us))

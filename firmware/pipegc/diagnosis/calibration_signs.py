@@ -25,7 +25,7 @@ _PENTANES, _HEXANES = _LINE[3][0], "hexanes plus"
 # Methane's response over nitrogen's and over ethane's, by that table
 _METHANE_RATIOS, _WEAK_METHANE = ((NITROGEN, 0.770), ("ethane", 0.574)), 0.9
 _ALL_WEAK = 0.03
-_MOST_LEAK = 5  # over 1, as the same leak has drawn the stream towards the standard
+_MIXING = (5, 1.0)  # over all the way, as the same leak has drawn the stream towards the standard
 
 
 def check_physics(found: "Sensitivities", gas: "Percents", most: float, signs: "Signs") -> None:
@@ -81,7 +81,7 @@ def check_change(
     if not off:
         return
     scale = sum(gas.values()) / sum(read.values())
-    gas_signs.check_mixing({n: scale * x for n, x in read.items()}, gas, streams, _MOST_LEAK, signs)
+    gas_signs.check_mixing({n: scale * x for n, x in read.items()}, gas, streams, _MIXING, signs)
     if list(off) == [METHANE] and off[METHANE] < -0.02:
         signs["methane-fell"] = f"methane responds {-100 * off[METHANE]:.1f} % less than {since}"
     else:

@@ -1,9 +1,12 @@
 """Looks at each run and each calibration for signs, and keeps the forecasts."""
 
 from pipegc.calibrator import Calibration
-from pipegc.diagnosis import calibration_signs, gas_signs
+from pipegc.chromatogram.trace import Trace
+from pipegc.diagnosis import calibration_signs, forerunner, gas_signs, upsets
+from pipegc.diagnosis.footprint import Footprint
+from pipegc.diagnosis.gas_signs import NITROGEN
 from pipegc.diagnosis.history import History
-from pipegc.diagnosis.run_signs import margins_s, signs_of_run
+from pipegc.diagnosis.run_signs import margins_s, signs_of_run, spoilers
 from pipegc.diagnosis.trend import Trend
 from pipegc.health import flags as flag
 from pipegc.methods.method import Method
@@ -13,28 +16,56 @@ from pipegc.run import Run
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Generator
+
     from pipegc.diagnosis.gas_signs import Percents
     from pipegc.diagnosis.rules import Signs
     from pipegc.metrology.recipe import Key
     from pipegc.metrology.response import Response
 
 _ODD_TOTAL_PPB = PERCENT_PPB // 20
-_MOST_LEAK = 0.6  # a stream that goes further has been switched
+_MIXING = (0.6, 0.4)  # a stream that goes further has been switched
+_STANDARD = "the calibration gas"
+_BLANK_HYDROGEN = 0.15  # mol %; the calibration gas's reading is noise, if it is less
 _CERTIFICATE_SIGMAS = 3
 _FIRST = "commissioning"
 _HARMLESS = ("methane-weak", "certificate-total")  # a calibration with only these is still used
 
 
-def examine_run(run: Run, calibration: Calibration, history: History) -> "Signs":
-    first = calibration.first or calibration
-    signs = signs_of_run(run, first.footprint, calibration.carrier_pa)
+def examine_trace(run: Run, trace: Trace, usual: Footprint | None) -> "Generator[None, None, None]":
+    """What the first detector shows besides its peaks."""
+    footprint, method = run.footprint, run.method
+    events_ms, resume_ms = [event.at_ms for event in method.events], [method.sampling.resume_ms]
+    footprint.lags_ms = yield from upsets.lags_of(trace, footprint.noise, events_ms, resume_ms)
+    peaks_ms = (usual or footprint).peaks_ms
+    if NITROGEN in peaks_ms:
+        usual_ms, width_ms = peaks_ms[NITROGEN]
+        rt_ms = footprint.peaks_ms.get(NITROGEN, [usual_ms])[0]
+        ends_ms = [min(at + 2 * wide, rt_ms - 1) for at, wide in peaks_ms.values() if at < usual_ms]
+        footprint.forerunner = yield from forerunner.area_before(
+            trace, footprint.noise, (rt_ms, width_ms), events_ms + resume_ms + ends_ms
+        )
+
+
+def examine_run(
+    run: Run, composition: Mixture | None, calibration: Calibration, history: History
+) -> "Generator[None, None, None]":
+    """Notes its signs, and flags it if they spoil it. A calibration run has no composition."""
+    first, stream = calibration.first or calibration, run.stream.number
+    signs = history.signs[stream] = signs_of_run(run, first.footprint, calibration.carrier_pa)
     if flag.NONLINEAR in run.flags.names:
         signs["nonlinear"] = run.flags.detail(flag.NONLINEAR)
     _forecast(run, history)
-    return signs
+    yield
+    if composition and run.tables:
+        _examine_gas(run, composition, calibration, history, signs)
+        _examine_hydrogen(run, calibration, history, signs)
+    history.previous = stream
+    for evidence in spoilers(run, calibration.footprint if stream else None, signs):
+        run.flags.add(flag.SPOILT_RUN, evidence)
 
 
-def examine_gas(
+def _examine_gas(
     run: Run, composition: Mixture, calibration: Calibration, history: History, signs: "Signs"
 ) -> None:
     recipe, stream = run.method.recipe, run.stream.number
@@ -44,14 +75,37 @@ def examine_gas(
     gas = {name: ppb / PERCENT_PPB for name, ppb in composition.injected_ppb.items()}
     now, standard = _scaled(gas, total), _standard_of(calibration.responses)
     gas_signs.check_total(total, gas, standard, signs)
-    before = history.sound.get(stream)
+    before, creeping = history.sound.get(stream), False
     if before:
         others = _streams(run.method, history, stream)
-        others["the calibration gas"] = standard
-        gas_signs.check_step(now, before, signs)
-        gas_signs.check_mixing(gas, _scaled(before, 100), others, _MOST_LEAK, signs)
-    if not signs and not run.flags.reasons_invalid:
+        others[_STANDARD] = standard
+        creeping = gas_signs.check_step(now, before, signs)
+        towards = gas_signs.check_mixing(gas, _scaled(before, 100), others, _MIXING, signs)
+        creeping = creeping or bool(towards)
+        previous = run.method.streams[history.previous - 1].name if history.previous else _STANDARD
+        if "follows-other-gas" in signs and towards == previous:
+            signs["carry-over"] = signs["follows-other-gas"] + ", which was injected just before"
+    # Only a real change moves the mark, so that the steps of a growing leak add up.
+    if not creeping and not signs and not run.flags.reasons_invalid:
         history.sound[stream] = now
+
+
+def _examine_hydrogen(run: Run, calibration: Calibration, history: History, signs: "Signs") -> None:
+    recipe, stream = run.method.recipe, run.stream.number
+    key = (next(iter(run.method.detectors)), NITROGEN)
+    known = [name for _, name in recipe.quantities] + list(recipe.laboratory_ppb)
+    if key not in calibration.responses or recipe.quantities[key].by_height or "hydrogen" in known:
+        return
+    nitrogen = calibration.responses[key]
+    per_area = gas_signs.HYDROGEN_WEAKER * nitrogen.amount_ppb / PERCENT_PPB / nitrogen.size
+    found, noise = [per_area * area for area in run.footprint.forerunner]
+    blank = per_area * calibration.footprint.forerunner[0] if calibration.footprint else 0.0
+    found -= blank if abs(blank) > _BLANK_HYDROGEN else 0.0
+    # One run is too noisy. The mean is capped so that it forgets a large amount as soon as a small.
+    mean = (history.hydrogen.get(stream, 0.0) + found) / 2
+    spoilt = [sign for sign in signs if sign != "total-low"]
+    history.hydrogen[stream] = 0.0 if spoilt else max(-_BLANK_HYDROGEN, min(mean, _BLANK_HYDROGEN))
+    gas_signs.check_hydrogen(mean, found, noise, signs)
 
 
 def examine_calibration(

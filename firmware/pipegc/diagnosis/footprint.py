@@ -15,13 +15,15 @@ class Footprint:
         self.noise = 0  # counts
         self.spikes = 0
         self.lags_ms: list[int | None] = []  # from each valve event to its upset, if one was seen
+        self.forerunner = (0, 0)  # the area just ahead of nitrogen, and its noise
 
     def pack(self) -> "list[Any]":
-        return [list(self.peaks_ms.items()), self.noise, self.lags_ms]
+        return [list(self.peaks_ms.items()), self.noise, self.lags_ms, self.forerunner[0]]
 
     @staticmethod
     def unpack(fields: "list[Any]") -> "Footprint":
         footprint = Footprint()
-        peaks, footprint.noise, footprint.lags_ms = fields
+        peaks, footprint.noise, footprint.lags_ms = fields[:3]
+        footprint.forerunner = (sum(fields[3:]), 0)
         footprint.peaks_ms = record(*peaks)
         return footprint

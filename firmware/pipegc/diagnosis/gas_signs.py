@@ -9,15 +9,23 @@ if TYPE_CHECKING:
     Percents = dict[str, float]
 
 METHANE, NITROGEN = "methane", "nitrogen"
-_LOW_TOTAL = 0.5  # mol %; five times an injection's scatter
+_LOW_TOTAL = 0.7  # mol %: five times an injection's scatter, and 0.2 of helium
 _CURVATURE = 0.05  # of the raw total, for each mol % that methane is from the standard's
-_LEAST_NITROGEN_STEP, _LEAST_LEAK = 0.07, 0.01
+_LEAST_NITROGEN_STEP, _LEAST_LEAK = 0.07, 0.015
 _SURE = 3  # tolerances
+_LEAST_HYDROGEN, _HYDROGEN_NOISES = 0.085, 5
+HYDROGEN_WEAKER = 60  # than nitrogen, on helium; an estimate
 
 
 def tolerance(percent: float) -> float:
     """What two analyses of one gas differ by, at the very most."""
     return 0.006 + 0.004 * min(percent, 25)
+
+
+def check_hydrogen(mean: float, latest: float, noise: float, signs: "Signs") -> None:
+    """In mol %, of either sign: a peak of hydrogen in helium may point either way."""
+    if abs(mean) > max(_LEAST_HYDROGEN, _HYDROGEN_NOISES * noise) and latest / mean > 0.6:
+        signs["forerunner"] = f"a faint peak ahead of nitrogen is like {abs(latest):.2f} % hydrogen"
 
 
 def check_total(total: float, gas: "Percents", standard: "Percents", signs: "Signs") -> None:
@@ -26,53 +34,75 @@ def check_total(total: float, gas: "Percents", standard: "Percents", signs: "Sig
         signs["total-low"] = f"the raw total, corrected for the barometer, is {total:.2f} %"
 
 
-def check_step(now: "Percents", before: "Percents", signs: "Signs") -> None:
-    """Both are before normalizing, and corrected for the barometer."""
+def check_step(now: "Percents", before: "Percents", signs: "Signs") -> bool:
+    """Both are before normalizing, and corrected for the barometer.
+
+    Returns whether nothing has changed that a leak of air could not have, however little.
+    """
     rest = [name for name in before if name not in (METHANE, NITROGEN)]
     if (
         not (before.get(METHANE) and now.get(METHANE))
         or len([name for name in rest if before[name] > 0.1]) < 2
     ):
-        return
+        return False
     fall = 1 - now[METHANE] / before[METHANE]
     if fall > 0.01 and _follow(now, before, rest + [NITROGEN], 1.0, fall / 4):
         signs["methane-fell"] = f"methane's peak fell {100 * fall:.1f} %, and the others hardly"
     scale = sum(before.values()) / sum(now.values())
     now = {name: scale * x for name, x in now.items()}
-    rise = now.get(NITROGEN, 0.0) - before.get(NITROGEN, 0.0)
-    diluted = _follow(now, before, rest, now[METHANE] / before[METHANE])
-    if diluted and rise > _LEAST_NITROGEN_STEP + tolerance(before.get(NITROGEN, 0.0)) / 2:
+    nitrogen, factor = before.get(NITROGEN, 0.0), now[METHANE] / before[METHANE]
+    rise = now.get(NITROGEN, 0.0) - nitrogen
+    # The smaller the step, the more exactly the rest must follow, or a real blend would pass.
+    strictness = min(1.0, 0.3 + abs(rise))
+    diluted = _follow(now, before, rest, factor, 0.002 * abs(rise), strictness)
+    if diluted and rise > _LEAST_NITROGEN_STEP + tolerance(nitrogen) / 2:
         signs["nitrogen-step"] = f"nitrogen rose {rise:.2f} mol %, and all else fell in proportion"
     if _is_pentane_cut(now, before):
         signs["pentane-cut"] = (
             f"n-pentane fell from {before['n-pentane']:.3f} to {now['n-pentane']:.3f} mol %,"
             " C6+ rose, and no lighter gas moved"
         )
+    return diluted and rise > -tolerance(nitrogen)
 
 
 def check_mixing(
-    now: "Percents", before: "Percents", others: "dict[str, Percents]", most: float, signs: "Signs"
-) -> None:
-    """Whether it has gone straight towards another gas, by under `most` of the way. Normalized."""
-    names = [name for name in before if name != METHANE]
+    now: "Percents",
+    before: "Percents",
+    others: "dict[str, Percents]",
+    limits: tuple[float, float],
+    signs: "Signs",
+) -> str | None:
+    """The gas that it has gone straight towards, however little. All are normalized.
+
+    `limits` are the most of the way that it may have gone, and the tolerances that it may stray.
+    """
+    names, towards = [name for name in before if name != METHANE], None
     steps = [(now.get(n, 0.0) - before[n]) / tolerance(before[n]) for n in names]
-    if sqrt(sum([x * x for x in steps])) < _SURE:
-        return
     for label, other in others.items():
         ways = [(other.get(n, 0.0) - before[n]) / tolerance(before[n]) for n in names]
         share = sum([x * y for x, y in zip(steps, ways)]) / max(1.0, sum([y * y for y in ways]))
-        straight = all([abs(x - share * y) < 1 + 0.05 * abs(x) for x, y in zip(steps, ways)])
+        strays = [abs(x - share * y) - 0.03 * abs(x) for x, y in zip(steps, ways)]
+        if not 0 < share < limits[0] or max(strays) > limits[1]:
+            continue
+        towards = label
         shown = len([y for y in ways if abs(share * y) > 0.7]) >= 2
-        if straight and shown and _LEAST_LEAK < share < most:
+        if shown and share > _LEAST_LEAK and sqrt(sum([x * x for x in steps])) > _SURE:
             signs["follows-other-gas"] = f"it has moved {100 * share:.0f} % of the way to {label}"
+            break
+    return towards
 
 
 def _follow(
-    now: "Percents", before: "Percents", names: list[str], factor: float, share: float = 0.0
+    now: "Percents",
+    before: "Percents",
+    names: list[str],
+    factor: float,
+    share: float = 0.0,
+    tolerances: float = 1.0,
 ) -> bool:
     amounts = [(now.get(name, 0.0), before.get(name, 0.0)) for name in names]
     return all(
-        [abs(x - factor * then) < tolerance(then) + (0.002 + share) * then for x, then in amounts]
+        [abs(x - factor * was) < tolerances * tolerance(was) + share * was for x, was in amounts]
     )
 
 

@@ -1,4 +1,4 @@
-"""What diagnosis remembers from run to run. None of it outlasts a restart."""
+"""What diagnosis remembers from run to run. A restart leaves only `sound`."""
 
 from pipegc.diagnosis.trend import Trend
 
@@ -13,7 +13,9 @@ if TYPE_CHECKING:
 class History:
     def __init__(self) -> None:
         self.signs: dict[int, Signs] = {}  # of each stream's latest run; 0 is the calibration
-        self.sound: dict[int, Percents] = {}  # each stream's last analysis that showed no sign
+        self.sound: dict[int, Percents] = {}  # each stream, as it was at its last real change
+        self.hydrogen: dict[int, float] = {}  # each stream's running estimate, in mol %
+        self.previous = 0  # the stream that was injected last
         self.findings: list[dict[str, Any]] = []
         self.carrier = Trend()
         self.retention: dict[str, Trend] = {}

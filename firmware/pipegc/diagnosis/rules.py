@@ -7,6 +7,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from pipegc.diagnosis.history import History
+
     Signs = dict[str, str]  # the evidence, by the name of the sign
 
 _HARDWARE = "runaway no-heat open-rtd shorted-rtd no-samples oven-off"
@@ -32,9 +34,11 @@ RULES = (
     ("column-aged", "peaks-wide peaks-early", _TIMING),
     ("backflush-early", "peaks-late", _TIMING + " peaks-wide"),
     ("column-aged", "peaks-late peaks-lost valve-near", _TIMING + " noise"),
+    ("oversize-loop", "methane-fell", _PEAKS),
     ("stream-leak", "follows-other-gas", _PEAKS),
-    ("oversize-loop", "methane-weak methane-fell nonlinear", _PEAKS),
-    ("hydrogen-unmeasured", "total-low", _PEAKS + " methane-fell peaks-wide"),
+    ("sample-blocked", "carry-over", _PEAKS),
+    ("oversize-loop", "methane-weak nonlinear", _PEAKS),
+    ("hydrogen-unmeasured", "forerunner total-low", _PEAKS + " methane-fell peaks-wide"),
     ("air-leak", "nitrogen-step nitrogen-strong", _PEAKS),
     ("cal-gas-cold", "heavies-weak", _PEAKS + " pentane-cut"),
     ("backflush-late", "hexanes-weak", _PEAKS),
@@ -48,7 +52,7 @@ ADVICE = {
     "backflush-early": "tune, or set the backflush later; check the precut column's flow",
     "backflush-late": "check the backflush valve's air and solenoid; then tune",
     "trap-mistimed": "check the bypass valve's air and solenoid; then tune",
-    "sample-blocked": "check the probe, the filter and the sample's regulator",
+    "sample-blocked": "check the probe, the filter, the sample's regulator and the purge time",
     "air-leak": "leak-test the sample line; if nitrogen was added to the gas, recommission",
     "stream-leak": "clean or replace the stream valves' seats",
     "valve-stuck": "check that valve's air, solenoid and diaphragm",
@@ -76,6 +80,17 @@ _ALARM_SIGNS = (
     (alarm.DETECTOR_FAULT, "ADS1220", "no-samples"),
     (alarm.CARRIER_LOST, "kPa", "carrier-fell"),
 )
+
+
+def review(history: "History", alarms: alarm.Alarms) -> None:
+    """The diagnosis of the analyzer as a whole, and its alarm."""
+    findings = history.findings = diagnose(list(history.signs.values()), alarms)
+    likeliest = findings[0]["cause"] if findings else None
+    for one in alarms.standing:
+        if one.name == alarm.SUSPECTED_FAULT and one.source != likeliest:
+            alarms.set(one.name, one.source, None)
+    if likeliest:
+        alarms.set(alarm.SUSPECTED_FAULT, likeliest, findings[0]["evidence"][0])
 
 
 def diagnose(seen: "list[Signs]", alarms: alarm.Alarms) -> "list[dict[str, Any]]":

@@ -15,7 +15,6 @@ _NOISIER, _SPOILT_NOISE, _SPIKES = 3, 6, 3
 _SPOILING = ("silent-valve", "slow-backflush", "slow-trap", "valves-unproven")
 _SHIFT, _WIDER = 0.012, 0.1
 _SLOW_VALVES = {"backflush": "slow-backflush", "bypass": "slow-trap"}
-_LOST = (flag.MISSING_MAIN_PEAK, flag.PEAK_OUTSIDE_WINDOW)
 
 
 def signs_of_run(run: Run, first: Footprint | None, carrier_pa: int | None) -> "Signs":
@@ -87,15 +86,21 @@ def _check_noise(now: Footprint, first: Footprint | None, signs: "Signs") -> Non
 
 
 def _check_peaks(run: Run, first: Footprint | None, signs: "Signs") -> None:
-    for name in [name for name in _LOST if name in run.flags.names]:
+    usual = first.peaks_ms if first else {}
+    pairs = [(now, usual[name]) for name, now in run.footprint.peaks_ms.items() if name in usual]
+    if first and len(pairs) >= 3:
+        _compare_peaks(run, first, pairs, signs)
+    lost = [flag.MISSING_MAIN_PEAK]
+    # A stray beside an empty window is no fault of columns whose other peaks are all on time.
+    if len(pairs) < 3 or "peaks-late" in signs or "peaks-early" in signs:
+        lost.append(flag.PEAK_OUTSIDE_WINDOW)
+    for name in [name for name in lost if name in run.flags.names]:
         signs["peaks-lost"] = f"{name}: {run.flags.detail(name)}"
-    if not first:
-        return
-    pairs = [
-        (now, first.peaks_ms[n]) for n, now in run.footprint.peaks_ms.items() if n in first.peaks_ms
-    ]
-    if len(pairs) < 3:
-        return
+
+
+def _compare_peaks(
+    run: Run, first: Footprint, pairs: list[tuple[list[int], list[int]]], signs: "Signs"
+) -> None:
     # The second most, so that no one odd peak decides, and trapped peaks do not water it down
     shifts = sorted([now[0] / then[0] - 1 for now, then in pairs])
     if shifts[-2] > _SHIFT:

@@ -21,7 +21,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
     from typing import Any
 
-    from pipegc.analyzer import Analysis, Analyzer
+    from pipegc.analysis import Analysis
+    from pipegc.analyzer import Analyzer
     from pipegc.site.options import Site
     from pipegc.storage.setup import Setup
 
@@ -194,9 +195,7 @@ class Logbook:
         analyzer, journals = self._analyzer, self.journals
         newest = journals[records.ANALYSES].resume()
         for number, payload in journals[records.ANALYSES].read(newest[0] - 40) if newest else ():
-            summary = Summary.unpack(number, payload)
-            summary.figures = summary.as_floats()
-            analyzer.note(summary)
+            analyzer.resume(Summary.unpack(number, payload))
         last = Summary.unpack(*newest) if newest else Summary()
         trace = journals[records.TRACES].resume()
         for kind, cited in (

@@ -33,7 +33,7 @@ KINDS = (
     (TRACES, 0, 3),
     (STANDARDS, 0, 3),
 )
-RESERVE_BLOCKS = 70  # for an update of the firmware, and to spread the wear
+RESERVE_BLOCKS = 72  # for an update of the firmware, and to spread the wear
 _SCANT_BLOCKS = 12
 _LEAST_ANALYSES = 50  # whatever else has filled the flash
 _NO_SPACE = 28

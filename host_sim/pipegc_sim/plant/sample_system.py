@@ -16,7 +16,7 @@ class SampleSystem:
     def __init__(self, gases: dict[str, dict[str, float]]) -> None:
         """`gases` are in mol %, by the name of the valve that admits each."""
         self.gases = gases
-        self.blocked = False
+        self.open_share = 1.0  # of the usual flow, that the filter passes
         self.cylinder_left = 1.0  # the calibration gas's pressure, over the usual
         self.air_share = 0.0  # that a leak draws in
         self.leak_share = 0.0  # that passes a valve which should be shut
@@ -66,11 +66,11 @@ class SampleSystem:
         return sorted(line.items())
 
     def _sources(self, valves: dict[str, bool]) -> list[dict[str, float]]:
-        flowing = not self.blocked and self._flow(valves) > 0
+        flowing = self._flow(valves) > 0
         return [self.gases[valve] for valve in sorted(self.gases) if valves[valve] and flowing]
 
     def _flow(self, valves: dict[str, bool]) -> float:
-        return self.cylinder_left if valves.get("calibration_gas") else 1.0
+        return self.open_share * (self.cylinder_left if valves.get("calibration_gas") else 1.0)
 
     def _leaking(self, sources: list[dict[str, float]]) -> dict[str, float]:
         """The first on the manifold that is another gas."""

@@ -1,5 +1,6 @@
 """Faults of every kind and size, and healthy running, on tuned plants of different columns."""
 
+import json
 import math
 import random
 import shutil
@@ -27,6 +28,7 @@ SIZES = {
     "backflush-early": (0.15, 0.6),
     "backflush-late": (2, 10),
     "trap-mistimed": (4, 13),
+    "sample-blocked": (0.7, 1),
     "air-leak": (0.001, 0.05),
     "stream-leak": (0.03, 0.4),
     "cal-gas-empty": (0.7, 1),
@@ -38,6 +40,7 @@ SIZES = {
     "hydrogen-unmeasured": (0.15, 10),
 }
 _MISTYPED = ("ethane", "propane", "nitrogen", "carbon dioxide", "n-butane", "isopentane")
+_TRUE_HYDROGEN = 0.05  # mol %; to name hydrogen in a gas with this much is no false diagnosis
 _GRADUAL_S = 3600
 _LONGEST_S = 2700  # from the start, or from one result to the next
 
@@ -63,14 +66,19 @@ class Health:
     calibrations: int = 0
     invalid: int = 0
     refused: int = 0  # calibrations
+    hydrogen: int = 0  # runs in which it was named, and was there
     false: list[str] = field(default_factory=list)
 
 
 @contextmanager
-def _started(plant: Tuned, gas: Amounts, seed: int) -> Iterator[tuple[Station, Simulation]]:
+def _started(plant: Tuned, gases: list[Amounts], seed: int) -> Iterator[tuple[Station, Simulation]]:
     with TemporaryDirectory(prefix="pipegc-") as scratch:
         state = shutil.copytree(plant.flash, Path(scratch, "flash"))
-        choices = Choices([gas], state=state, seed=seed, column_lengths=plant.lengths)
+        choices = Choices(gases, state=state, seed=seed, column_lengths=plant.lengths)
+        if len(gases) > 1:
+            streams = [{"name": f"Stream {n}", "valve": f"stream_{n}"} for n in (1, 2)]
+            method = json.loads((state / "method.json").read_text())
+            choices.method_text = json.dumps(method | {"streams": streams})
         choices.ambient_c = random.Random(seed).uniform(-18, 55)
         with set_up(choices) as station, Simulation(station.scenario, state) as simulation:
             simulation.run(1)
@@ -102,7 +110,7 @@ def run_trial(name: str, plant: Tuned, gas: Amounts, seed: int) -> Trial:
             trial.size * draw.choice((1, -1)),
         )
     onset_s = _GRADUAL_S if name in SIZES and draw.random() < 0.25 else 0
-    with _started(plant, gas, seed) as (station, simulation):
+    with _started(plant, [gas], seed) as (station, simulation):
         analyzer, healthy = simulation.app.analyzer, _result(station, simulation)
         before = heating_value_error_percent(healthy) if healthy else 0.0
         fault(simulation.rig, trial.size, onset_s)
@@ -143,32 +151,45 @@ def _shift_if_used(cylinder: Amounts, gas: Amounts) -> float:
     return abs(100 * (heating_value(read) / heating_value(gas) - 1))
 
 
-def run_healthy(plant: Tuned, gases: list[Amounts], runs: int, seed: int, found: Health) -> None:
-    """About every third run, the gas is changed or a little of another is blended in."""
-    draw = random.Random(seed)
-    with _started(plant, gases[0], seed) as (station, simulation):
+def run_healthy(plant: Tuned, gases: list[Amounts], runs: int, seed: int) -> Health:
+    """About every third run, a gas is changed or a little of another is blended in.
+
+    An odd seed gives the analyzer two streams.
+    """
+    draw, found = random.Random(seed), Health()
+    valves = ["stream_1", "stream_2"][: 1 + seed % 2]
+    with _started(plant, [draw.choice(gases) for _ in valves], seed) as (station, simulation):
         rig, timeline = simulation.rig, simulation.rig.timeline
+        streams, injected = rig.plant.sample_system.gases, dict.fromkeys(valves, 0.0)
 
         def weather() -> None:
             rig.plant.ambient_c = 18 + 25 * math.sin(2 * math.pi * timeline.now_s / 86400 + seed)
-            streams, chance = rig.plant.sample_system.gases, draw.random()
-            if chance < 1 / 24:
-                streams["stream_1"] = draw.choice(gases)
-            elif chance < 2 / 24:
-                share, old, new = draw.uniform(0.01, 0.3), streams["stream_1"], draw.choice(gases)
-                streams["stream_1"] = {
+            valve, chance, new = draw.choice(valves), draw.random(), draw.choice(gases)
+            share, old = 1 if chance < 1 / 24 else draw.uniform(0.01, 0.3), streams[valve]
+            if chance < 2 / 24:
+                streams[valve] = {
                     n: (1 - share) * old.get(n, 0.0) + share * new.get(n, 0.0) for n in old | new
                 }
 
+        def note_hydrogen() -> None:
+            if rig.plant.valves["inject"]:
+                line = dict(rig.plant.sample_system.line)
+                injected[simulation.app.analyzer.current.stream.valve] = line.get("hydrogen", 0.0)
+
         timeline.every(60_000_000, weather)
+        timeline.every(5_000_000, note_hydrogen)
         for run in range(1, runs + 1):
             report = _result(station, simulation)
             found.runs += 1
             details = report["diagnosis_details"] if report else [{"cause": "no result"}]
-            found.false += [str(details[0])] if details else []
+            if report and injected[report["stream_valve"]] >= _TRUE_HYDROGEN:
+                found.hydrogen += "hydrogen-unmeasured" in report["diagnosis"]
+                details = [one for one in details if one["cause"] != "hydrogen-unmeasured"]
+            found.false += [f"{one['cause']}: {one.get('evidence')}" for one in details[:1]]
             found.invalid += not (report and report["valid"])
             if run % 25 == 1:
                 found.refused += bool(report and "calibration-failed" in report["flags"])
             if run % 25 == 0:
                 found.calibrations += 1
                 _calibrate(simulation)
+    return found

@@ -12,6 +12,7 @@ from pipegc_tools.bench import diagnosis
 from pipegc_tools.bench.analyzer import GASES
 from pipegc_tools.bench.survey import pipeline_gases
 from pipegc_tools.bench.tuning import Tuned, tune_plant
+from pipegc_tools.bench.workers import in_parallel
 from pipegc_tools.output import DONE, NOT_VALID
 from pipegc_tools.presets import Amounts
 
@@ -28,7 +29,8 @@ def campaign(
     """Tuning and diagnosis, on simulated plants whose columns differ by up to 15 %."""
     real = pipeline_gases(gases) if gases else list(GASES.values())
     with TemporaryDirectory(prefix="pipegc-") as scratch:
-        every = [tune_plant(100 * seed + n, Path(scratch, str(n))) for n in range(plants)]
+        parts = [(100 * seed + n, Path(scratch, str(n))) for n in range(plants)]
+        every = in_parallel("Tuning", tune_plant, parts)
         tuned = [plant for plant in every if plant.succeeded]
         _show_tuning(every, tuned)
         met = 20 * len(tuned) >= 19 * plants
@@ -51,17 +53,16 @@ def _show_tuning(every: list[Tuned], tuned: list[Tuned]) -> None:
 
 
 def _try_faults(plants: list[Tuned], trials: int, seed: int) -> bool:
-    print("fault                  trials  matter  flagged  late  unmarked  named first")
-    mattering, gases = [], list(GASES.values())
+    parts, gases = [], list(GASES.values())
     for number, name in enumerate(NUMBERED.split()):
-        count = trials if name in (*diagnosis.SIZES, "valve-stuck") else -(-trials // 4)
-        found = [
-            diagnosis.run_trial(
-                name, plants[(number + n) % len(plants)], gases[n % len(gases)], 1000 * seed + n
-            )
-            for n in range(count)
-        ]
-        found = [trial for trial in found if trial.matters]
+        for n in range(trials if name in (*diagnosis.SIZES, "valve-stuck") else -(-trials // 8)):
+            plant = plants[(number + n) % len(plants)]
+            parts.append((name, plant, gases[n % len(gases)], 1000 * seed + n))
+    every = in_parallel("Faults", diagnosis.run_trial, parts)
+    mattering = [trial for trial in every if trial.matters]
+    print("fault                  trials  matter  flagged  late  unmarked  named first")
+    for name, count in Counter(trial.fault for trial in every).items():
+        found = [trial for trial in mattering if trial.fault == name]
         causes = Counter(trial.first_cause for trial in found).most_common()
         named = ", ".join(f"{'it' if cause == name else cause} {n}" for cause, n in causes)
         missed = "".join(f"; missed at {t.size:.3g}" for t in found if not t.flagged)
@@ -71,7 +72,6 @@ def _try_faults(plants: list[Tuned], trials: int, seed: int) -> bool:
             f"{count:>6}{len(found):>8}{flagged:>9}{late:>6}{sum(t.unmarked for t in found):>10}"
         )
         print(f"{name:<23}{counts}  {named}{missed}", flush=True)
-        mattering += found
     flagged = sum(trial.flagged for trial in mattering)
     right = sum(trial.first_cause == trial.fault for trial in mattering)
     print(f"Of {len(mattering)} that matter, {flagged} were flagged and {right} named first.")
@@ -79,14 +79,21 @@ def _try_faults(plants: list[Tuned], trials: int, seed: int) -> bool:
 
 
 def _try_health(plants: list[Tuned], gases: list[Amounts], runs: int, seed: int) -> bool:
-    found, used = diagnosis.Health(), plants[: -(-runs // 100)]
-    for number, plant in enumerate(used):
-        diagnosis.run_healthy(plant, gases, runs // len(used), 1000 * seed + number, found)
-    print(
-        f"{len(found.false)} false diagnoses in {found.runs} healthy runs of {len(gases)} gases,"
-        f" with {found.calibrations} calibrations. {found.invalid} were not valid, and"
-        f" {found.refused} calibrations failed."
+    spells = -(-runs // 100)
+    parts = [
+        (plants[n % len(plants)], gases, runs // spells, 1000 * seed + n) for n in range(spells)
+    ]
+    found = in_parallel("Healthy runs", diagnosis.run_healthy, parts)
+    false = [cause for spell in found for cause in spell.false]
+    runs, calibrations, invalid, refused, hydrogen = (
+        sum(getattr(spell, name) for spell in found)
+        for name in ("runs", "calibrations", "invalid", "refused", "hydrogen")
     )
-    for false in found.false[:20]:
-        print(" ", false)
-    return 1000 * len(found.false) <= found.runs
+    print(
+        f"{len(false)} false diagnoses in {runs} healthy runs of {len(gases)} gases, with"
+        f" {calibrations} calibrations. {invalid} were not valid, and {refused} calibrations"
+        f" failed. Hydrogen was rightly named in {hydrogen}."
+    )
+    for cause in false[:20]:
+        print(" ", cause)
+    return 1000 * len(false) <= runs

@@ -1,0 +1,53 @@
+"""A peak just ahead of nitrogen, too faint for the integrator. On helium, that is hydrogen."""
+
+from math import exp, pi, sqrt
+
+from pipegc.chromatogram.trace import Trace
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator
+
+# In widths of nitrogen's peak before its top: the stretch that is fitted, and where it is sought
+_FROM, _TO, _PLACES = 7.0, 1.7, (2.3, 2.6, 2.9, 3.2)
+_SETTLE_MS = 2300  # of a valve's upset
+_LEAST_POINTS = 30
+_HALF_HEIGHT = 3.3  # a Gaussian's exponent, for a peak a little narrower than nitrogen's
+
+
+def area_before(
+    trace: Trace, noise: int, nitrogen_ms: tuple[int, int], others_ms: list[int]
+) -> "Generator[None, None, tuple[int, int]]":
+    """Its area, of either sign, and that area's noise; zeros if there is no room to look.
+
+    `others_ms` are the times of valve events and of the ends of earlier peaks.
+    """
+    rt_ms, width_ms = nitrogen_ms
+    starts_ms = [at_ms + _SETTLE_MS for at_ms in others_ms if at_ms < rt_ms]
+    first = max(0, trace.index_at(1000 * max(starts_ms + [int(rt_ms - _FROM * width_ms)])))
+    end = min(trace.length, trace.index_at(int(1000 * (rt_ms - _TO * width_ms))))
+    if end - first < _LEAST_POINTS:
+        return 0, 0
+    top, width = trace.index_at(1000 * rt_ms), 1e6 * width_ms / trace.period_ns
+    fits = []
+    for place in _PLACES:
+        yield
+        fits.append(_fit(trace, range(first, end), top - place * width, width))
+    _, height, weight = max([(abs(height) * weight, height, weight) for height, weight in fits])
+    span_ms = width_ms * sqrt(pi / _HALF_HEIGHT)
+    return 1000 * int(height * span_ms), 1000 * int(noise / weight * span_ms)
+
+
+def _fit(trace: Trace, points: range, centre: float, width: float) -> tuple[float, float]:
+    """A Gaussian on a straight line: its height, and a point's noise over that height's."""
+    count, middle = len(points), (points[0] + points[-1]) / 2
+    level = trace.counts[points[0]]
+    g = gx = gg = y = yx = yg = 0.0
+    for index in points:
+        shape = exp(-min(20.0, _HALF_HEIGHT * ((index - centre) / width) ** 2))
+        x, signal = index - middle, trace.counts[index] - level
+        g, gx, gg = g + shape, gx + shape * x, gg + shape * shape
+        y, yx, yg = y + signal, yx + signal * x, yg + signal * shape
+    xx = count * (count * count - 1) / 12
+    spread = max(1e-3, gg - g * g / count - gx * gx / xx)
+    return (yg - y * g / count - yx * gx / xx) / spread, sqrt(spread)
