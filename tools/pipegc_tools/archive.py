@@ -4,11 +4,12 @@ import json
 import re
 import struct
 from base64 import b64decode
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import TypeVar
 
 from pipegc.calibrator import Calibration
 from pipegc.comms.record_reports import reports_of
@@ -20,6 +21,7 @@ from pipegc.signing import checksum
 from pipegc.storage import calibrations, records
 from pipegc.storage.audit import Entry
 from pipegc.storage.journal import FOLDER
+from pipegc.storage.traces import KeptTrace
 from pipegc.summary import Summary
 from pipegc_tools.console_link import ConsoleLink, open_console
 from pipegc_tools.deploy import backup as backups
@@ -28,6 +30,13 @@ from pipegc_tools.output import Report, progress
 # What a record that is not what its kind should be can raise, though its checksum is right
 MALFORMED = (IndexError, KeyError, TypeError, ValueError, ArithmeticError, InputError, struct.error)
 _FILE_NAME = re.compile(r"[a-z]+-\d{8}")
+_RECENT_FILES = 5  # of analyses, which is over a day's
+
+Kept = TypeVar("Kept")
+
+
+class MissingRecordError(InputError):
+    pass
 
 
 @dataclass
@@ -65,17 +74,50 @@ class Archive:
             self._calibrations[number] = calibrations.unpack(number, payload) if payload else None
         return self._calibrations[number]
 
-    def reports(self, kind: str, problems: list[str]) -> Iterator[Report]:
+    def stream_name(self, stored: Summary) -> str:
+        setup = self.setup(stored.setup)
+        names = {stream.number: stream.name for stream in setup.method.streams} if setup else {}
+        return names.get(stored.stream, f"stream {stored.stream}")
+
+    def basis(self, stored: Summary) -> tuple[Method, Calibration]:
+        """What an analysis rests on."""
+        setup = self.setup(stored.setup)
+        if not setup:
+            raise MissingRecordError(f"cites setup {stored.setup}, which is missing")
+        if not stored.calibration:
+            return setup.method, Calibration(setup.method.stored_responses)
+        kept = self.calibration(stored.calibration)
+        if not kept:
+            raise MissingRecordError(f"cites calibration {stored.calibration}, which is missing")
+        if kept.method_checksum != setup.method.checksum:
+            cause = f"rests on calibration {stored.calibration}, which another method made"
+            raise MissingRecordError(cause)
+        return setup.method, kept
+
+    def read(
+        self, kind: str, unpack: Callable[[int, bytes], Kept], problems: list[str]
+    ) -> list[Kept]:
         """What cannot be read is named in `problems`, and the rest goes on."""
-        journal = self.journals[kind]
+        journal, found = self.journals[kind], []
+        journal.damage = None
         for number, payload in journal.read():
+            problems += [journal.damage] if journal.damage else []
             try:
-                yield from [self._named(report) for report in reports_of(kind, number, payload)]
+                found.append(unpack(number, payload))
             except MALFORMED:
                 problems.append(f"{kind} {number} cannot be understood")
-            problems += [journal.damage] if journal.damage else []
             journal.damage = None
         problems += [journal.damage] if journal.damage else []
+        return found
+
+    def traces(self, kind: str, problems: list[str]) -> list[KeptTrace]:
+        return self.read(kind, lambda _, payload: KeptTrace.unpack(payload), problems)
+
+    def reports(self, kind: str, problems: list[str]) -> list[Report]:
+        def unpack(number: int, payload: bytes) -> list[Report]:
+            return [self._named(report) for report in reports_of(kind, number, payload)]
+
+        return [report for some in self.read(kind, unpack, problems) for report in some]
 
     def _named(self, report: Report) -> Report:
         """An average has no setup of its own, so it takes the newest names."""
@@ -95,9 +137,9 @@ class Archive:
 
 @contextmanager
 def open_archive(
-    port: str | None, folder: Path | None, kinds: Iterable[str] | None = None
+    port: str | None, folder: Path | None, kinds: Iterable[str] | None = None, recent: bool = False
 ) -> Iterator[Archive]:
-    """Over the console, only `kinds` are fetched."""
+    """Over the console, only `kinds` are fetched, and if `recent`, only the last day's analyses."""
     if port and folder:
         raise InputError("give either --port, the console, or --folder, a copy of the flash")
     if folder and folder.suffix.lower() == ".zip":
@@ -113,16 +155,21 @@ def open_archive(
         yield Archive(inner)
         return
     with open_console(port) as link, TemporaryDirectory(prefix="pipegc-") as scratch:
-        fetch_records(link, Path(scratch), kinds)
+        fetch_records(link, Path(scratch), kinds, recent)
         yield Archive(Path(scratch), link)
 
 
-def fetch_records(link: ConsoleLink, folder: Path, kinds: Iterable[str] | None = None) -> None:
+def fetch_records(
+    link: ConsoleLink, folder: Path, kinds: Iterable[str] | None, recent: bool
+) -> None:
     """Files only grow, so their sizes at one moment make a consistent copy."""
     sizes: dict[str, int] = {}
     for name, size in link.require("files", 60)["files"].items():
         if _FILE_NAME.fullmatch(name) and (kinds is None or name[:-9] in kinds):
             sizes[name] = size.digits
+    analyses = sorted(name for name in sizes if name.startswith(records.ANALYSES))
+    for name in analyses[:-_RECENT_FILES] if recent else ():
+        del sizes[name]
     short_lived = (records.TRACES, records.STANDARDS)
     with progress("Fetching records", sum(sizes.values())) as advance:
         for name in sorted(sizes, key=lambda name: (name[:-9] not in short_lived, name)):

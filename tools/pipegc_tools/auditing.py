@@ -4,12 +4,10 @@ from dataclasses import dataclass, field
 
 from pipegc.analysis import result_of
 from pipegc.calibrator import Calibration
-from pipegc.chromatogram.identify import Identifier
-from pipegc.chromatogram.integrator import integrate
 from pipegc.health.flags import NUMBERED
 from pipegc.methods.method import Method
 from pipegc.packing import from_mask
-from pipegc.result import Findings as Result
+from pipegc.result import Findings
 from pipegc.run import Run
 from pipegc.slices import at_once
 from pipegc.spectrum.scan import Scan
@@ -19,7 +17,8 @@ from pipegc.storage.averages import Average
 from pipegc.storage.inspection import inspect
 from pipegc.storage.traces import KeptTrace
 from pipegc.summary import Amounts, Summary, sizes_of
-from pipegc_tools.archive import MALFORMED, Archive
+from pipegc_tools.archive import MALFORMED, Archive, MissingRecordError
+from pipegc_tools.integration import run_of
 from pipegc_tools.output import progress
 
 _BOARD_PATIENCE_S = 900
@@ -27,7 +26,7 @@ _FIT_PPB, _FIT_SHARE = 50_000, 1e-4  # 0.005 mol %, and 0.01 % of a property
 
 
 @dataclass
-class Findings:
+class Audit:
     records: int = 0
     recomputed: int = 0
     from_traces: int = 0
@@ -36,8 +35,8 @@ class Findings:
     problems: list[str] = field(default_factory=list)
 
 
-def audit(archive: Archive, earlier_head: str | None) -> Findings:
-    found, journals = Findings(), archive.journals
+def audit(archive: Archive, earlier_head: str | None) -> Audit:
+    found, journals = Audit(), archive.journals
     log = AuditLog(journals[records.AUDIT], archive.records.signer)
     found.records, found.problems = at_once(inspect(archive.records, log))
     if archive.records.signer:
@@ -61,7 +60,7 @@ def audit(archive: Archive, earlier_head: str | None) -> Findings:
             try:
                 summary = Summary.unpack(number, payload)
                 cited = max(cited, summary.audit_entry)
-                problem = _check_analysis(archive, summary, traces.get(number, []), found)
+                problem = check_analysis(archive, summary, traces.get(number, []), found)
             except MALFORMED:
                 problem = "cannot be understood"
             found.problems += [f"analysis {number} {problem}"] if problem else []
@@ -91,31 +90,22 @@ def _averaged_through(archive: Archive) -> int:
         return 0
 
 
-def _traces(archive: Archive, found: Findings) -> dict[int, list[KeptTrace]]:
+def _traces(archive: Archive, found: Audit) -> dict[int, list[KeptTrace]]:
     traces: dict[int, list[KeptTrace]] = {}
-    for number, payload in archive.journals[records.TRACES].read():
-        try:
-            kept = KeptTrace.unpack(payload)
-            traces.setdefault(kept.analysis, []).append(kept)
-        except MALFORMED:
-            found.problems.append(f"traces {number} cannot be understood")
+    problems: list[str] = []
+    for kept in archive.traces(records.TRACES, problems):
+        traces.setdefault(kept.analysis, []).append(kept)
+    found.problems += [problem for problem in problems if problem not in found.problems]
     return traces
 
 
-def _check_analysis(
-    archive: Archive, stored: Summary, traces: list[KeptTrace], found: Findings
+def check_analysis(
+    archive: Archive, stored: Summary, traces: list[KeptTrace], found: Audit
 ) -> str | None:
-    setup = archive.setup(stored.setup)
-    if not setup:
-        return f"cites setup {stored.setup}, which is missing"
-    method, calibration = setup.method, Calibration(setup.method.stored_responses)
-    if stored.calibration:
-        kept = archive.calibration(stored.calibration)
-        if not kept:
-            return f"cites calibration {stored.calibration}, which is missing"
-        if kept.method_checksum != method.checksum:
-            return f"rests on calibration {stored.calibration}, which another method made"
-        calibration = kept
+    try:
+        method, calibration = archive.basis(stored)
+    except MissingRecordError as error:
+        return str(error)
     run, result = recomputed(stored, method, calibration)
     again, flags, plan = Amounts(), run.flags, method.spectrometry
     again.take(result)
@@ -129,28 +119,18 @@ def _check_analysis(
         return "has other flags, or another verdict, than its figures call for"
     if traces and {kept.detector for kept in traces} == set(method.detectors):
         found.from_traces += 1
-        if sizes_of(method.recipe, integrated(method, traces).readings) != stored.sizes:
+        if sizes_of(method.recipe, run_of(method, traces).readings) != stored.sizes:
             return "has areas that do not follow from its trace"
     return None
 
 
-def recomputed(stored: Summary, method: Method, calibration: Calibration) -> tuple[Run, Result]:
+def recomputed(stored: Summary, method: Method, calibration: Calibration) -> tuple[Run, Findings]:
     run = Run(method, method.streams[0], 0)
     run.pressures_pa = stored.pressures_pa
     if method.spectrometry:
         run.spectrum = Scan.of_sizes(stored.sizes)
     readings = {} if method.spectrometry else stored.readings(method.recipe)
     return run, at_once(result_of(run, readings, calibration))
-
-
-def integrated(method: Method, traces: list[KeptTrace]) -> Run:
-    run = Run(method, method.streams[0], 0)
-    for kept in traces:
-        detector = method.detectors[kept.detector]
-        identifier = Identifier(detector.windows, detector.max_drift_per_mille)
-        identifier.tracked_us = kept.windows_us
-        run.add_table(kept.detector, integrate(kept.trace, detector.integration), identifier, [])
-    return run
 
 
 def _differences(stored: Amounts, again: Amounts, fitted: bool) -> list[str]:

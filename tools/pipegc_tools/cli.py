@@ -1,6 +1,8 @@
 """The `pipegc` command."""
 
+import io
 import sys
+from collections.abc import Callable
 
 import typer
 
@@ -17,42 +19,42 @@ from pipegc_tools.commands import (
     ms,
     props,
     records,
+    report,
     sim,
     tune,
+    watch,
 )
+from pipegc_tools.examples import epilog
 from pipegc_tools.output import REFUSED, complain
 
 app = typer.Typer(
     help="Open firmware for an online natural-gas chromatograph: simulator and tools.",
+    epilog="Begin with: pipegc demo. Each command's --help has examples.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-app.command()(demo.demo)
-app.command()(sim.sim)
-app.command()(integrate.integrate)
-app.command()(calc.calc)
-app.command()(ms.ms)
-app.command()(props.props)
-for step in (deploy.flash, deploy.bringup, deploy.backup, deploy.restore, deploy.pins):
-    app.command(rich_help_panel="Installing")(step)
-for task in (modbus.read, modbus.registers, records.export, records.audit, tune.tune):
-    app.command(rich_help_panel="With an analyzer")(task)
-for calculation in (
-    laboratory.linearity,
-    laboratory.blend_limit,
-    laboratory.blend,
-    laboratory.heavy_ends,
-    laboratory.diluted_air,
-    laboratory.convert_btu,
-):
-    app.command(rich_help_panel="At the bench")(calculation)
+_GROUPS: dict[str, tuple[Callable[..., int], ...]] = {
+    "With no analyzer": (demo.demo, sim.sim, integrate.integrate, calc.calc, ms.ms, props.props),
+    "Installing": (deploy.flash, deploy.bringup, deploy.backup, deploy.restore, deploy.pins),
+    "With an analyzer": (
+        *(watch.watch, report.report, modbus.read, records.export, records.audit),
+        *(tune.tune, modbus.registers),
+    ),
+    "At the bench": (
+        *(laboratory.linearity, laboratory.blend_limit, laboratory.blend, laboratory.heavy_ends),
+        *(laboratory.diluted_air, laboratory.convert_btu),
+    ),
+}
+for panel, commands in _GROUPS.items():
+    for command in commands:
+        app.command(rich_help_panel=panel, epilog=epilog(command.__name__))(command)
 bench.app.command()(campaign.campaign)
 app.add_typer(bench.app, name="bench")
 
 
-def run(arguments: list[str]) -> int:
-    """Returns the exit status."""
+def run(arguments: list[str] | None) -> int:
+    """Returns the exit status. None means the process's own, with *.csv expanded on Windows."""
     try:
         return int(app(arguments, prog_name="pipegc", standalone_mode=False) or 0)
     except InputError as error:
@@ -64,4 +66,7 @@ def run(arguments: list[str]) -> int:
 
 
 def main() -> None:
-    sys.exit(run(sys.argv[1:]))
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a pipe on Windows has a code page
+            stream.reconfigure(errors="backslashreplace")
+    sys.exit(run(None))

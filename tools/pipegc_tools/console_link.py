@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Protocol
 
 import serial
 from serial.tools import list_ports
@@ -16,8 +17,17 @@ _BOARD_MAKERS = (0x2E8A,)  # Raspberry Pi, whose USB identity all rp2 builds of 
 _CLEAR_LINE = b"\x15"
 
 
+class Port(Protocol):
+    @property
+    def in_waiting(self) -> int: ...
+
+    def read(self, size: int = 1, /) -> bytes: ...
+
+    def write(self, data: bytes, /) -> int | None: ...
+
+
 class ConsoleLink:
-    def __init__(self, port: serial.Serial, name: str) -> None:
+    def __init__(self, port: Port, name: str) -> None:
         self._port = port
         self._name = name
         self._heard = b""

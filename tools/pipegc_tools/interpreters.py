@@ -1,12 +1,12 @@
 """Gets results from a simulated station, on either interpreter."""
 
 import subprocess
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Literal
 
 from pipegc_sim import layout, remote
 from pipegc_sim.simulation import Simulation
-from pipegc_tools.output import Report
+from pipegc_tools.output import Report, status
 from pipegc_tools.station import Station
 
 Interpreter = Literal["cpython", "micropython"]
@@ -27,14 +27,17 @@ def results_of(
 ) -> Iterator[Report]:
     with simulate(station, interpreter) as simulation:
         for _ in range(runs):
-            yield station.with_truth(next_result(simulation))
+            with status("Simulating") as say:
+                result = next_result(simulation, say)
+            yield station.with_truth(result)
         simulation.run(_STORING_S)
 
 
-def next_result(simulation: Simulation) -> str:
+def next_result(simulation: Simulation, say: Callable[[str], None] = lambda _: None) -> str:
     probe = simulation.probe
     while not probe.results:
         simulation.run(60, lambda: probe.results)
+        say(f"{simulation.rig.timeline.now_s / 60:.0f} simulated minutes: {probe.news['state']}")
         if probe.stalled:
             raise StalledError(probe.stalled)
     return probe.results.pop(0)

@@ -13,6 +13,7 @@ from pymodbus.client import ModbusSerialClient, ModbusTcpClient
 
 from pipegc import civil
 from pipegc.comms.modbus.values import STATES, UNKNOWN_AGE_S, WORD_ORDER
+from pipegc.diagnosis import causes
 from pipegc.errors import InputError
 from pipegc.figures import PROPERTIES
 from pipegc.fixed import Decimal
@@ -69,12 +70,36 @@ class Reader:
         self._unit = unit
         self._blocks = [b for b in register_map.blocks if b.kind in (U16, U32_PAIR, FLOAT_PAIR)]
         self._swapped = False
-
-    def latest(self, stream: int | None) -> Report:
         order = self._one("word_order")
         if order not in (WORD_ORDER, WORD_ORDER >> 16 | (WORD_ORDER & 0xFFFF) << 16):
             raise InputError("it has another register map; give that with --map")
         self._swapped = order != WORD_ORDER
+
+    def status(self) -> Report:
+        """What the map has of the console's `status`."""
+        values: dict[Any, Any] = {}
+        for block in self._blocks:
+            wanted = not block.stream and {"state", "alarms", "carrier_kpa"} & set(block.cells)
+            values |= self._read(block, 0, len(block.cells)) if wanted else {}
+        figures = {k: Decimal.of(x, 2) for k, x in values.items() if math.isfinite(x) and x}
+        zones = [x for key, x in figures.items() if isinstance(key, tuple) and key[0] == "zone_c"]
+        pressures = [
+            name for name in ("barometer", "carrier", "sample") if name + "_kpa" in figures
+        ]
+        return {
+            "state": self._state(),
+            "time": civil.to_text(self._one("clock_s")),
+            "clock_set": bool(self._one("clock_set")),
+            "zones": {f"zone {n}": {"temperature_c": x} for n, x in enumerate(zones, 1)},
+            "pressures_kpa": {name: figures[name + "_kpa"] for name in pressures},
+            "alarms": [
+                {"name": name, "severity": alarms.Alarms().severity(name)}
+                for name in from_mask(self._one("alarms"), alarms.NUMBERED)
+            ],
+            "diagnosis": from_mask(values.get("diagnosis", 0), tuple(causes.NUMBERED.split())),
+        }
+
+    def latest(self, stream: int | None) -> Report:
         stream = stream or self._one("latest_stream") or 1
         for _ in range(_TRIES):  # a result takes several reads, and a new one may come between
             before = self._one("latest_record", stream)
@@ -97,9 +122,12 @@ class Reader:
         else:
             report |= {"composition": {}, TOTAL: None}
             report |= {"last_good": good} if good["record"] else {}
-        state = self._one("state")
-        report["state"] = STATES[state] if state < len(STATES) else str(state)
+        report["state"] = self._state()
         return report | {"alarms": from_mask(self._one("alarms"), alarms.NUMBERED)}
+
+    def _state(self) -> str:
+        state = self._one("state")
+        return STATES[state] if state < len(STATES) else str(state)
 
     def _one(self, name: str, stream: int = 0) -> Any:
         for block in self._blocks:

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 from rich.console import Console
 from rich.progress import Progress
+from rich.text import Text
 
 from pipegc import jsontext
 from pipegc.errors import InputError
@@ -23,12 +24,18 @@ DONE, NOT_VALID, REFUSED = 0, 1, 2
 
 
 def show(report: Report, lines: Iterable[str], as_json: bool) -> None:
-    print(jsontext.dumps(report) if as_json else "\n".join(lines), flush=True)
+    print(jsontext.dumps(report) if as_json else "\n".join(map(printable, lines)), flush=True)
+
+
+def printable(text: object) -> str:
+    """A name from a file must not steer the terminal."""
+    return "".join(
+        letter if letter.isprintable() or letter == "\n" else " " for letter in str(text)
+    )
 
 
 def complain(message: object) -> None:
-    one_line = "".join(letter if letter.isprintable() else " " for letter in str(message))
-    print(f"pipegc: {one_line}", file=sys.stderr)
+    print(f"pipegc: {printable(message)}".replace("\n", " "), file=sys.stderr)
 
 
 def save(path: Path, data: bytes) -> None:
@@ -43,6 +50,13 @@ def save(path: Path, data: bytes) -> None:
         if not direct and part.is_file():
             part.unlink()
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+@contextmanager
+def status(doing: str) -> Iterator[Callable[[str], None]]:
+    """A spinner on standard error, if that is a terminal. Nothing else may print meanwhile."""
+    with Console(stderr=True).status(Text(doing)) as spinner:
+        yield lambda doing: spinner.update(Text(doing))
 
 
 @contextmanager

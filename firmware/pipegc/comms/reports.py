@@ -36,7 +36,7 @@ def alarms_report(alarms: Alarms) -> "list[Report]":
 
 def analysis_report(analysis: Analysis) -> "Report":
     report = record(("run", analysis.number), ("record", analysis.summary.number))
-    report.update(_heading(analysis.run))
+    report.update(heading(analysis.run))
     report["firmware"] = analysis.firmware
     report["calibration"] = analysis.calibration.number
     report.update(jsontext.loads(analysis.result_json))
@@ -58,7 +58,7 @@ def analysis_report(analysis: Analysis) -> "Report":
 
 
 def run_report(run: Run) -> "Report":
-    report = _heading(run)
+    report = heading(run)
     report["peaks"] = _run_peaks(run)
     return report
 
@@ -110,7 +110,7 @@ def microvolts(gain: int) -> "Scale":
     return lambda counts, places: Decimal(divide(to_nanovolts(counts, gain), 10**places), 3)
 
 
-def _heading(run: Run) -> "Report":
+def heading(run: Run) -> "Report":
     return record(
         ("stream", run.stream.number),
         ("stream_name", run.stream.name),

@@ -38,30 +38,31 @@ def result_lines(report: "Report") -> list[str]:
 
 
 def composition_lines(report: "Report") -> list[str]:
-    row, raws = "{:<26}{:>10}{:>10}{:>10}", report.get("unnormalized", {})
-    places = 2 if "calculation" in report else 4
-    lines = [row.format("Component", "mol %", "+- 95 %", "raw" if raws else "").rstrip()]
+    heading = ("Component", "mol %", "+- 95 %", "raw" if report.get("unnormalized") else "")
+    rows = [heading] + composition_rows(report)
+    return ["{:<26}{:>10}{:>10}{:>10}".format(*row).rstrip() for row in rows]
+
+
+def composition_rows(report: "Report") -> list[tuple[str, str, str, str]]:
+    """Rounded as the standard asks."""
+    raws, places, rows = report.get("unnormalized", {}), 2 if "calculation" in report else 4, []
     for name, amount in report["composition"].items():
         shown = amount.text(4)
         if "calculation" in report:
             shown = report["reported"][name].text(1) if amount.digits else "<0.1"
         elif "reported" in report:
             shown = _reported(report["reported"][name])
-        doubt = _twice(report["uncertainty"][name], places) if name in report["uncertainty"] else ""
-        lines.append(
-            row.format(name, shown, doubt, raws[name].text(places) if raws else "").rstrip()
-        )
+        doubt = expanded(report["uncertainty"].get(name), places)
+        rows.append((name, shown, doubt, raws[name].text(places) if raws else ""))
     total = report["unnormalized_total"].text(places)
-    return lines + [
-        row.format("Raw total", "" if raws else total, "", total if raws else "").rstrip()
-    ]
+    return rows + [("Raw total", "" if raws else total, "", total if raws else "")]
 
 
 def property_lines(properties: "Report") -> list[str]:
     lines = []
     for key, label, places, unit in _PROPERTIES:
         if key in properties:
-            doubt = _twice(properties["u_" + key], places) if "u_" + key in properties else ""
+            doubt = expanded(properties.get("u_" + key), places)
             unit = unit.format(_conditions(properties, unit))
             lines.append(
                 f"{label:<26}{properties[key].text(places):>10}{doubt:>10} {unit}".rstrip()
@@ -98,8 +99,9 @@ def _conditions(properties: "Report", unit: str) -> str:
     return ""
 
 
-def _twice(uncertainty: Decimal, places: int) -> str:
-    return Decimal(2 * uncertainty.digits, uncertainty.places).text(places)
+def expanded(uncertainty: Decimal | None, places: int) -> str:
+    """To 95 %."""
+    return Decimal(2 * uncertainty.digits, uncertainty.places).text(places) if uncertainty else ""
 
 
 def _reported(value: Decimal) -> str:
@@ -134,10 +136,13 @@ def peak_lines(report: "Report") -> list[str]:
     """Areas are in the signal's unit times seconds."""
     if not report["peaks"]:
         return ["No peaks."]
-    row = "{:<16}{:>8}{:>13}{:>12}{:>8}{:>7}  {}"
-    lines = [row.format("Peak", "time s", "area", "height", "width s", "resol.", "").rstrip()]
-    for number, peak in enumerate(report["peaks"]):
-        cells = (
+    rows = [("Peak", "time s", "area", "height", "width s", "resol.", "")] + peak_rows(report)
+    return ["{:<16}{:>8}{:>13}{:>12}{:>8}{:>7}  {}".format(*row).rstrip() for row in rows]
+
+
+def peak_rows(report: "Report") -> list[tuple[str, str, str, str, str, str, str]]:
+    return [
+        (
             peak.get("name", str(number + 1)) or "unknown",
             peak["rt_s"].text(2),
             _significant(peak["area"]),
@@ -146,8 +151,8 @@ def peak_lines(report: "Report") -> list[str]:
             peak["resolution"].text(2) if peak["resolution"] else "",
             " ".join(peak["marks"]),
         )
-        lines.append(row.format(*cells).rstrip())
-    return lines
+        for number, peak in enumerate(report["peaks"])
+    ]
 
 
 def status_lines(report: "Report") -> list[str]:

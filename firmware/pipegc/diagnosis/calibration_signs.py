@@ -28,23 +28,26 @@ _ALL_WEAK = 0.03
 _MIXING = (5, 1.0)  # over all the way, as the same leak has drawn the stream towards the standard
 
 
-def check_physics(found: "Sensitivities", gas: "Percents", most: float, signs: "Signs") -> None:
-    """For a thermal-conductivity detector on helium, by areas. `most` is a share."""
+def off_the_line(found: "Sensitivities") -> dict[str, float]:
+    """Each alkane's share above or below it; none if there are too few to draw it."""
     offsets = {
         name: log(found[name]) - _SLOPE * log(mass)
         for names, mass in _LINE
         for name in names
         if name in found
     }
-    if len(offsets) < 4 or METHANE not in found:
+    if len(offsets) < 4:
+        return {}
+    lighter = [x for name, x in offsets.items() if name not in _PENTANES + (_HEXANES,)]
+    trusted = sorted(lighter if len(lighter) >= 3 else offsets.values())
+    return {name: exp(x - trusted[len(trusted) // 2]) - 1 for name, x in offsets.items()}
+
+
+def check_physics(found: "Sensitivities", gas: "Percents", most: float, signs: "Signs") -> None:
+    """For a thermal-conductivity detector on helium, by areas. `most` is a share."""
+    changes = off_the_line(found)
+    if not changes or METHANE not in found:
         return
-    lighter = sorted([x for name, x in offsets.items() if name not in _PENTANES + (_HEXANES,)])
-    middle = (
-        lighter[len(lighter) // 2]
-        if len(lighter) >= 3
-        else sorted(offsets.values())[len(offsets) // 2]
-    )
-    changes = {name: exp(offset - middle) - 1 for name, offset in offsets.items()}
     off = {n: x for n, x in changes.items() if abs(x) > most + tolerance(0) / gas[n]}
     _name_pattern(off, changes, "off the line of response against molar mass", signs)
     order = [name for name in (METHANE, NITROGEN, "ethane", "propane", "n-butane") if name in found]

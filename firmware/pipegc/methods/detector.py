@@ -16,6 +16,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pipegc.metrology.recipe import Key
 
+UNKNOWN_PPM = (200, 2500)  # of all the area: a warning, and not valid
 _MEASURES = ("area", "height")
 _U_STORED = 0.01  # relative; an estimate, since stored points carry no certificate
 
@@ -25,9 +26,10 @@ class DetectorMethod:
         self.gain = section.choice("gain", GAINS)
         self.rate_sps = section.choice("rate_sps", sorted(RATES), 20)
         self.max_drift_per_mille = section.number("max_drift_percent", 1, "0", "25", "8")
+        warning, large = [str(Decimal(ppm, 4)) for ppm in UNKNOWN_PPM]
         self.unknown_ppm = (
-            section.number("unknown_peak_percent", 4, "0", "100", "0.02"),
-            section.number("large_unknown_peak_percent", 4, "0", "100", "0.25"),
+            section.number("unknown_peak_percent", 4, "0", "100", warning),
+            section.number("large_unknown_peak_percent", 4, "0", "100", large),
         )
         self.integration = self._integration(section.section("integration", optional=True))
         self.windows: list[Window] = []

@@ -68,7 +68,7 @@ class Averager:
         current_s = self._end_s(now_s, offset_s)
         if self._through == self._source.last or current_s == self._waiting_s or now_s < EARLIEST_S:
             return
-        sums: dict[int, _Sum] = {}
+        sums: dict[int, Sum] = {}
         end_s = 0
         for number, payload in self._source.read(self._through + 1):
             time_s, found = self._read(number, payload)
@@ -81,7 +81,7 @@ class Averager:
                 sums = {}
             for amounts in found:
                 end_s = own_s
-                sums[amounts.stream] = sums.get(amounts.stream) or _Sum()
+                sums[amounts.stream] = sums.get(amounts.stream) or Sum()
                 sums[amounts.stream].add(amounts)
             yield
         if sums and end_s >= current_s:
@@ -99,7 +99,7 @@ class Averager:
     def _end_s(self, time_s: int, offset_s: int) -> int:
         return time_s + self._period_s - (time_s + offset_s) % self._period_s
 
-    def _add(self, end_s: int, through: int, sums: "dict[int, _Sum]") -> None:
+    def _add(self, end_s: int, through: int, sums: "dict[int, Sum]") -> None:
         if sums:
             means = [sums[stream].mean(stream) for stream in sorted(sums)]
             self.journal.add(Average(end_s, through, means).pack())
@@ -107,7 +107,7 @@ class Averager:
         self._through, self._waiting_s = through, 0
 
 
-class _Sum:
+class Sum:
     def __init__(self) -> None:
         self._count = 0
         self._ppb: dict[str, int] = {}

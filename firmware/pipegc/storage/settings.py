@@ -36,7 +36,7 @@ def read(name: str) -> str:
     try:
         return data.decode()
     except UnicodeError:
-        raise InputError("is not UTF-8 text") from None
+        raise InputError("is not UTF-8 text; save it as that, or give it to pipegc flash") from None
 
 
 def within_size(text: str) -> str:

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from pipegc.health.flags import INVALID
 from pipegc.properties.groups import SPLITS
 from pipegc_sim.faults import FAULTS, OF_THE_STANDARD, Fault, mistyped
 from pipegc_sim.plant.gases import STANDARD
@@ -64,7 +65,7 @@ class Trial:
 class Health:
     runs: int = 0
     calibrations: int = 0
-    invalid: int = 0
+    invalid: list[str] = field(default_factory=list)
     refused: int = 0  # calibrations
     hydrogen: int = 0  # runs in which it was named, and was there
     false: list[str] = field(default_factory=list)
@@ -125,7 +126,7 @@ def run_trial(name: str, plant: Tuned, gas: Amounts, seed: int) -> Trial:
             shift = abs(heating_value_error_percent(report) - before) if report else math.inf
             trial.shift_percent = max(trial.shift_percent, shift)
             trial.unmarked += bool(report and _is_unmarked(report, before))
-            trial.by_calibration = step == 3
+            trial.by_calibration = step == 3 and not trial.flagged
             findings = analyzer.history.findings
             trial.first_cause = findings[0]["cause"] if findings else "none"
             trial.flagged = bool(findings or analyzer.alarms.failed())
@@ -186,7 +187,10 @@ def run_healthy(plant: Tuned, gases: list[Amounts], runs: int, seed: int) -> Hea
                 found.hydrogen += "hydrogen-unmeasured" in report["diagnosis"]
                 details = [one for one in details if one["cause"] != "hydrogen-unmeasured"]
             found.false += [f"{one['cause']}: {one.get('evidence')}" for one in details[:1]]
-            found.invalid += not (report and report["valid"])
+            if report and not report["valid"]:
+                found.invalid += [
+                    f"{n}: {x}" for n, x in report["flag_details"].items() if n in INVALID
+                ][:1]
             if run % 25 == 1:
                 found.refused += bool(report and "calibration-failed" in report["flags"])
             if run % 25 == 0:

@@ -9,7 +9,7 @@ from pipegc_sim.plant.gases import PIPELINE
 from pipegc_sim.plant.species import SPECIES
 from pipegc_sim.simulation import Simulation
 from pipegc_tools.bench.statistics import Scatter, heating_value
-from pipegc_tools.files.traces import Floats
+from pipegc_tools.files.recording import Floats
 from pipegc_tools.interpreters import next_result
 from pipegc_tools.station import Choices, set_up
 

@@ -21,11 +21,11 @@ from pipegc.metrology.standards import STANDARDS
 from pipegc.properties.groups import split_by_mass
 from pipegc.result import Result
 from pipegc_tools.commands import options
-from pipegc_tools.files.gases import Row, read_by_component, read_peaks
+from pipegc_tools.files.gases import Key, Row, check_total, read_by_component
 from pipegc_tools.files.text import blame
 from pipegc_tools.output import DONE, NOT_VALID, JsonOption, show
+from pipegc_tools.peak_files import PeakFiles
 
-Key = tuple[str, str]  # a column and a component
 Option = typer.Option
 
 _PENTANES_PLUS = GROUPS[0]
@@ -40,11 +40,20 @@ _REPEATABILITY_SIGMAS = 2.8  # of one run, in the limit on the difference betwee
 
 
 def calc(
-    sample: Annotated[Path, typer.Argument(help="CSV of component, and area or height.")],
-    standard: Annotated[Path, Option(help="CSV of component,mol_percent, and area or height.")],
+    sample: Annotated[
+        Path, typer.Argument(help="A table of component, and area or height; or a trace.")
+    ],
+    standard: Annotated[Path, Option(help="The same, with mol_percent; or a trace.")],
     method: Annotated[
         Literal["gpa2261", "d1945", "iso6974"], Option(help="The standard to follow.")
     ],
+    certificate: Annotated[
+        Path | None, Option(help="If the standard is a trace: component,mol_percent[,rt_s].")
+    ] = None,
+    windows: Annotated[
+        str | None, Option(help="A method to name the peaks of traces, if no rt_s does; gpa2261.")
+    ] = None,
+    time_unit: options.TimeUnit = None,
     relative: Annotated[
         Path | None, Option(help="CSV of component,relative_to,relative_response.")
     ] = None,
@@ -70,7 +79,8 @@ def calc(
 ) -> int:
     """Compute composition and properties from the peaks of a standard and of a sample."""
     contract = options.contract_of(combustion, metering, base_psia, c6_split, water_lb_per_mmcf)
-    standard_rows, sample_rows = read_peaks(standard, with_amounts=True), read_peaks(sample)
+    flags, files = Flags(), PeakFiles(standard, sample, certificate, windows, time_unit)
+    standard_rows, sample_rows = files.read(STANDARDS[method], flags)
     with blame(sample):
         _check_groups([name for _, name in sample_rows])
     recipe = _recipe(method, standard_rows, sample_rows)
@@ -82,8 +92,7 @@ def calc(
         if quantity.name == _PENTANES_PLUS and quantity.molar_mass:
             contract.splits[_PENTANES_PLUS] = split_by_mass(quantity.molar_mass)
 
-    flags = Flags()
-    with blame(standard):
+    with blame(certificate or standard):
         responses = _responses(recipe, standard_rows, flags)
     readings = _readings(recipe, sample_rows, responses, flags)
     result = Result(recipe, contract, readings, responses, flags)
@@ -196,7 +205,7 @@ def _responses(recipe: Recipe, rows: dict[Key, Row], flags: Flags) -> dict[Key, 
             responses.update(responses_from(gas, [recipe.quantities[key]], [{key: reading}]))
     if not any(row.has("pressure_kpa") for row in rows.values()):
         if not recipe.partial and not recipe.by_difference:
-            whole.check_total(_IMPOSSIBLE_TOTAL_PPB)
+            check_total(whole, _IMPOSSIBLE_TOTAL_PPB)
         if _ODD_TOTAL_PPB < abs(whole.total_ppb - WHOLE_PPB) <= _IMPOSSIBLE_TOTAL_PPB:
             flags.add(
                 flag.CERTIFICATE_TOTAL, f"the standard totals {percent(whole.total_ppb)} mol %"

@@ -85,15 +85,16 @@ def _try_health(plants: list[Tuned], gases: list[Amounts], runs: int, seed: int)
     ]
     found = in_parallel("Healthy runs", diagnosis.run_healthy, parts)
     false = [cause for spell in found for cause in spell.false]
-    runs, calibrations, invalid, refused, hydrogen = (
+    invalid = [reason for spell in found for reason in spell.invalid]
+    runs, calibrations, refused, hydrogen = (
         sum(getattr(spell, name) for spell in found)
-        for name in ("runs", "calibrations", "invalid", "refused", "hydrogen")
+        for name in ("runs", "calibrations", "refused", "hydrogen")
     )
     print(
         f"{len(false)} false diagnoses in {runs} healthy runs of {len(gases)} gases, with"
-        f" {calibrations} calibrations. {invalid} were not valid, and {refused} calibrations"
+        f" {calibrations} calibrations. {len(invalid)} were not valid, and {refused} calibrations"
         f" failed. Hydrogen was rightly named in {hydrogen}."
     )
-    for cause in false[:20]:
+    for cause in false[:20] + invalid[:20]:
         print(" ", cause)
     return 1000 * len(false) <= runs

@@ -3,15 +3,15 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-import numpy as np
 import typer
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
 from pipegc.comms import text
-from pipegc.hardware.adc_ranges import RAIL, to_nanovolts
 from pipegc_sim.simulation import Simulation
+from pipegc_tools.integration import recording_of, valve_events
 from pipegc_tools.output import DONE, NOT_VALID, Report
+from pipegc_tools.pictures import check_picture_name
 from pipegc_tools.station import Choices, Station, set_up
 
 
@@ -21,8 +21,6 @@ def demo(
     ] = Path("chromatogram.png"),
 ) -> int:
     """Warm up, calibrate and analyse a pipeline gas on the simulated analyzer."""
-    from pipegc_tools.plot import check_picture_name  # matplotlib is slow to load
-
     check_picture_name(picture)
     print("The real firmware, on a simulated analyzer.", flush=True)
     with set_up(Choices()) as station, Simulation(station.scenario, station.flash) as simulation:
@@ -30,7 +28,7 @@ def demo(
         report = station.with_truth(simulation.probe.results[0])
         print("", *text.result_lines(report), sep="\n")
         worst = max(
-            abs(float(str(x)) - float(str(report["truth"][name])))
+            abs(x.approximate() - report["truth"][name].approximate())
             for name, x in report["composition"].items()
         )
         print(f"\nEvery component is within {worst:.3f} mol % of the simulated gas.")
@@ -69,15 +67,11 @@ def _follow(simulation: Simulation, station: Station) -> None:
 
 
 def _draw(picture: Path, trace: Any, station: Station, report: Report) -> None:
-    from pipegc_tools.plot import save_chromatogram  # matplotlib is slow to load
+    from pipegc_tools.pictures import canvas, chromatogram
 
-    uv_per_count = to_nanovolts(RAIL + 1, station.method.detectors["tcd"].gain) / 1000 / (RAIL + 1)
-    times_s = trace.start_us / 1e6 + np.arange(trace.length) * trace.period_ns / 1e9
-    signal_uv = np.array(trace.counts[: trace.length]) * uv_per_count
-    valves = [
-        (e.at_ms / 1000, f"{e.valve} {'on' if e.on else 'off'}") for e in station.method.events
-    ]
+    recording = recording_of(trace, station.method, "tcd")
+    chart = chromatogram.Chromatogram(recording, report["peaks"], valve_events(station.method))
     heating_value = report["properties"]["gross_dry_real"].text(1)
     total = report["unnormalized_total"].text(2)
     title = f"Simulated pipeline gas by GPA 2261: {heating_value} Btu/ft³, raw total {total} %"
-    save_chromatogram(picture, title, (times_s, signal_uv), report["peaks"], valves)
+    canvas.save_figure(chromatogram.draw(title, [chart]), picture)

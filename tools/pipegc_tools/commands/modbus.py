@@ -1,7 +1,9 @@
 """`pipegc read` and `pipegc registers`."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -15,21 +17,31 @@ from pipegc_tools.files.text import blame
 from pipegc_tools.output import DONE, NOT_VALID, JsonOption, Report, save, show
 from pipegc_tools.register_tables import tables
 
+if TYPE_CHECKING:
+    from pipegc_tools.modbus_master import Reader
+
 MapFile = Annotated[
     Path | None, typer.Option("--map", help="The site's modbus.json, if it has one.")
 ]
+Tcp = Annotated[str | None, typer.Option(help="HOST, or HOST:PORT if that is not 502.")]
+Framing = Annotated[Literal["rtu", "ascii"], typer.Option(help="On RS-485.")]
+Baud = Annotated[int, typer.Option(min=1200, max=115200)]
+Line = Annotated[
+    Literal["8N1", "8E1", "8O1", "8N2", "7E1", "7O1", "7N2"],
+    typer.Option(case_sensitive=False, help="Data bits, parity and stop bits."),
+]
+Unit = Annotated[int, typer.Option(min=1, max=247, help="The analyzer's Modbus address.")]
 
 
 def read(
-    port: Annotated[str | None, typer.Option(help="The serial port of the RS-485 line.")] = None,
-    tcp: Annotated[str | None, typer.Option(help="HOST, or HOST:PORT if that is not 502.")] = None,
-    framing: Literal["rtu", "ascii"] = "rtu",
-    baud: Annotated[int, typer.Option(min=1200, max=115200)] = 9600,
-    line: Annotated[
-        Literal["8N1", "8E1", "8O1", "8N2", "7E1", "7O1", "7N2"],
-        typer.Option(case_sensitive=False, help="Data bits, parity and stop bits."),
-    ] = "8N1",
-    unit: Annotated[int, typer.Option(min=1, max=247)] = 1,
+    port: Annotated[
+        str | None, typer.Option(help="The serial port of the RS-485 line; found if none.")
+    ] = None,
+    tcp: Tcp = None,
+    framing: Framing = "rtu",
+    baud: Baud = 9600,
+    line: Line = "8N1",
+    unit: Unit = 1,
     stream: Annotated[
         int | None, typer.Option(min=1, max=4, help="The one analysed last, if none.")
     ] = None,
@@ -37,17 +49,28 @@ def read(
     as_json: JsonOption = False,
 ) -> int:
     """Read the latest result over Modbus RTU, ASCII or TCP."""
-    from pipegc_tools.modbus_master import Reader, over_serial, over_tcp
+    with open_reader(port, tcp, (framing, baud, line), unit, map_file) as reader:
+        report = reader.latest(stream)
+    show(report, _lines(report), as_json)
+    return DONE if report["valid"] else NOT_VALID
+
+
+@contextmanager
+def open_reader(
+    port: str | None,
+    tcp: str | None,
+    serial: tuple[str, int, str],
+    unit: int,
+    map_file: Path | None,
+) -> "Iterator[Reader]":
+    """`serial` is the framing, the baud rate and the line's format."""
+    from pipegc_tools.modbus_master import Reader, over_serial, over_tcp  # slow to load
 
     if port and tcp:
         raise InputError("give either --port, a serial port, or --tcp, a host")
-    register_map = _map(map_file)
-    port = port if tcp else port or find_port(board=False)
-    connection = over_tcp(tcp) if tcp else over_serial(str(port), framing, baud, line)
-    with connection as client, blame(tcp or port):
-        report = Reader(client, unit, register_map).latest(stream)
-    show(report, _lines(report), as_json)
-    return DONE if report["valid"] else NOT_VALID
+    register_map, place = _map(map_file), tcp or port or find_port(board=False)
+    with over_tcp(place) if tcp else over_serial(place, *serial) as client, blame(place):
+        yield Reader(client, unit, register_map)
 
 
 def registers(

@@ -84,11 +84,10 @@ def ms(
         list(result.work_out(pure, heights, pressure))
     report = result.report() | {"method": "d2650"}
     if plot and result.fit:
-        from pipegc_tools.spectrum_plot import save_spectrum  # matplotlib is slow to load
+        from pipegc_tools.pictures import canvas, spectrum
 
-        save_spectrum(
-            plot, f"{sample.name}, by {report['calculation']}", result.fit, result.residuals
-        )
+        title = f"{sample.name}, by {report['calculation']}"
+        canvas.save_figure(spectrum.draw(title, result.fit, result.residuals), plot)
     show(report, text.result_lines(report) + _residual_lines(report, procedure), as_json)
     return DONE if result.valid else NOT_VALID
 

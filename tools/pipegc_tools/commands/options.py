@@ -1,9 +1,11 @@
 """Options that several commands share, and their checks."""
 
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Literal
 
 import typer
 
+from pipegc import civil
 from pipegc.errors import InputError
 from pipegc.fixed import Decimal
 from pipegc.metrology.components import HEXANES_PLUS, canonical
@@ -14,6 +16,14 @@ from pipegc_tools.files.text import blame
 
 ConsolePort = Annotated[
     str | None, typer.Option(help="A board's USB port, or the simulator's console; found if none.")
+]
+Folder = Annotated[
+    Path | None, typer.Option(help="A backup, or a folder that `sim --state` keeps.")
+]
+Since = Annotated[str | None, typer.Option(help="UTC, as 2026-12-20 or 2026-12-20T06:00.")]
+Until = Annotated[str | None, typer.Option(help="UTC; up to but not including it.")]
+TimeUnit = Annotated[
+    Literal["s", "min"] | None, typer.Option(help="Of a trace whose file does not say.")
 ]
 Combustion = Annotated[str, typer.Option(help=f"ISO 6976, in C: {', '.join(COMBUSTION)}.")]
 Metering = Annotated[str, typer.Option(help=f"ISO 6976, in C: {', '.join(METERING)}.")]
@@ -35,6 +45,16 @@ def number(option: str, text: str, places: int, low: str, high: str) -> int:
     if not Decimal.parse(low).scaled(places) <= value <= Decimal.parse(high).scaled(places):
         raise InputError(f"{option}: {text} is outside {low} to {high}")
     return value
+
+
+def period_s(since: str | None, until: str | None) -> range:
+    with blame("--since"):
+        first_s = 0 if since is None else civil.parse(since)
+    with blame("--until"):
+        end_s = 1 << 32 if until is None else civil.parse(until)
+        if end_s <= first_s:
+            raise InputError("must be after --since")
+    return range(first_s, end_s)
 
 
 def assignments(

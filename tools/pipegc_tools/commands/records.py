@@ -16,16 +16,11 @@ from pipegc.comms.reports import microvolts
 from pipegc.errors import InputError
 from pipegc.fixed import Decimal
 from pipegc.storage import records
-from pipegc.storage.traces import KeptTrace
 from pipegc_tools import auditing
 from pipegc_tools.archive import Archive, open_archive
-from pipegc_tools.commands.options import ConsolePort
-from pipegc_tools.files.text import blame
+from pipegc_tools.commands.options import ConsolePort, Folder, Since, Until, period_s
 from pipegc_tools.output import DONE, NOT_VALID, JsonOption, Report, complain, save, show
 
-Folder = Annotated[
-    Path | None, typer.Option(help="A backup, or a folder that `sim --state` keeps.")
-]
 Kind = Literal["analyses", "hourly", "daily", "calibrations", "alarms", "audit", "trace"]
 _MOST_PROBLEMS = 40
 
@@ -37,16 +32,14 @@ def export(
     output: Annotated[
         Path | None, typer.Option(help="A .csv or .json file; standard output if none.")
     ] = None,
-    since: Annotated[
-        str | None, typer.Option(help="UTC, as 2026-12-20 or 2026-12-20T06:00.")
-    ] = None,
-    until: Annotated[str | None, typer.Option(help="UTC; up to but not including it.")] = None,
+    since: Since = None,
+    until: Until = None,
     stream: Annotated[int | None, typer.Option(min=1, max=4)] = None,
     record: Annotated[int | None, typer.Option(min=1, help="Only the one of this number.")] = None,
     as_json: JsonOption = False,
 ) -> int:
     """Save an analyzer's archives as CSV or JSON."""
-    first, last = _time("--since", since, ""), _time("--until", until, "9")
+    period = period_s(since, until)
     problems: list[str] = []
     kinds = (records.SETUPS, records.TRACES if kind == "trace" else kind)
     with open_archive(port, folder, kinds) as archive:
@@ -56,7 +49,7 @@ def export(
             reports = [
                 report
                 for report in archive.reports(kind, problems)
-                if first <= report["time"] < last
+                if civil.parse(report["time"]) in period
                 and stream in (None, report.get("stream", stream))
                 and record in (None, report["record"])
             ]
@@ -104,13 +97,8 @@ def audit(
     return NOT_VALID if found.problems else DONE
 
 
-def _time(option: str, text: str | None, default: str) -> str:
-    with blame(option):
-        return default if text is None else civil.to_text(civil.parse(text))
-
-
 def _trace_rows(archive: Archive, number: int | None) -> list[Report]:
-    traces = [KeptTrace.unpack(data) for _, data in archive.journals[records.TRACES].read()]
+    traces = archive.traces(records.TRACES, [])
     numbers = sorted({kept.analysis for kept in traces})
     chosen = [kept for kept in traces if kept.analysis == (number or numbers[-1])]
     setup = archive.setup(chosen[0].setup) if chosen else None

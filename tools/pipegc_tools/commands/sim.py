@@ -21,6 +21,9 @@ from pipegc_tools.serve import open_ports, serve
 from pipegc_tools.station import Choices, read_stream_gas, set_up
 
 Option = typer.Option
+FaultOption = Annotated[
+    list[str] | None, Option(help=f"NAME[=SIZE][@RUN[+HOURSh]], of {', '.join(FAULTS)}.")
+]
 
 
 def sim(
@@ -47,9 +50,7 @@ def sim(
     ambient: Annotated[
         float, Option(min=-40, max=70, help="The air around the oven, in C.")
     ] = 20.0,
-    fault: Annotated[
-        list[str] | None, Option(help=f"NAME[=SIZE][@RUN[+HOURSh]], of {', '.join(FAULTS)}.")
-    ] = None,
+    fault: FaultOption = None,
     replay: Annotated[
         Path | None, Option(help="A recorded trace to feed to the converter.")
     ] = None,
@@ -87,7 +88,7 @@ def sim(
         state=state,
         seed=seed,
         ambient_c=ambient,
-        faults=[_fault(given) for given in fault or []],
+        faults=[parse_fault(given) for given in fault or []],
     )
     with set_up(choices) as station:
         if recorded:
@@ -111,7 +112,7 @@ def _address_lines(addresses: Report) -> list[str]:
     ]
 
 
-def _fault(given: str) -> tuple[str, int, float | None, float]:
+def parse_fault(given: str) -> tuple[str, int, float | None, float]:
     parts = re.fullmatch(
         r"([^@=]*)(?:=([\d.]{1,9}))?(?:@(\d{1,9})(?:\+([\d.]{1,9})h)?)?", given, re.A
     )

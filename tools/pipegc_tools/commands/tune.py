@@ -4,13 +4,12 @@ import time
 from typing import Annotated
 
 import typer
-from rich.console import Console
 
 from pipegc.comms.text import tuning_lines
 from pipegc.errors import InputError
 from pipegc_tools.commands.options import ConsolePort
 from pipegc_tools.console_link import ConsoleLink, open_console
-from pipegc_tools.output import DONE, NOT_VALID, JsonOption, show
+from pipegc_tools.output import DONE, NOT_VALID, JsonOption, show, status
 
 Option = typer.Option
 
@@ -29,9 +28,9 @@ def tune(
     with open_console(port) as console:
         if console.require("tune")["state"] in ("none", "failed"):
             _as_engineer(console, password, "tune start")
-        with Console(stderr=True).status("Tuning") as status:
+        with status("Tuning") as say:
             while (report := console.require("tune", 60))["state"] == "running":
-                status.update(f"Run {report['runs']}: {report['step']}")
+                say(f"Run {report['runs']}: {report['step']}")
                 time.sleep(1)
         proposed, lines = report["state"] == "proposed", tuning_lines(report)
         if proposed and accept:

@@ -1,156 +1,209 @@
-"""The one reader of delimited tables: finds the header, the delimiter and the decimal mark."""
+"""The one reader of tables, in text or in a workbook: finds the header and takes the cells."""
 
 import csv
 import re
-import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from itertools import islice
 
 from pipegc.errors import InputError
-from pipegc_tools.files.text import read_text
+from pipegc_tools.files import numbers
+from pipegc_tools.files.headings import COLUMNS, bracketed, plain, tidy, unit_of
+from pipegc_tools.files.text import Source
+from pipegc_tools.files.workbook import read_sheets
 
-Columns = Mapping[str, Sequence[str]]  # each column's name, and its other spellings
+Rows = Iterable[tuple[int, list[str]]]  # each with its line
+Required = Sequence[Sequence[str]]  # one column of each group
 
-_DELIMITERS = ",;\t|"
-_HEADER_WITHIN_LINES = 50
-_TEXT_COLUMNS = ("component", "column", "relative_to", "run")
-_GROUPED = {
-    ",": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
-    ".": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
-}
-_SPACED = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(?!\d))")
+_DELIMITERS = ",;\t| "
+_HEADER_WITHIN_LINES, _MOST_HEADINGS = 100, 64
+_NUMBER = re.compile(r"[+-]?[.,]?\d[\d., ]*([eE][+-]?\d+)?")
+# Harmless, though they look like a column that we know
+_NOT_MISSPELT = re.compile(r"(area|height).*(percent|pct|rel|ratio|norm)|(rel|norm).*|weight.*")
+
+
+class NoHeaderError(InputError):
+    pass
 
 
 @dataclass
 class Table:
-    lines: list[int]  # where each row is in the file
-    cells: dict[str, list[str]]  # by column; numbers have a decimal point and no grouping
+    delimiter: str
+    lines: list[int] = field(default_factory=list)  # where each row is in the file
+    cells: dict[str, list[str]] = field(default_factory=dict)  # by column
+    units: dict[str, str] = field(default_factory=dict)  # by column; plain, and empty if none
+    headings: dict[str, str] = field(default_factory=dict)  # as they are written
+
+    def use_decimal_points(self) -> None:
+        columns = [x for n, x in self.cells.items() if not (n in COLUMNS and COLUMNS[n].is_text)]
+        numbers.use_decimal_points(columns, self.lines, self.delimiter)
+
+
+@dataclass
+class _Header:
+    line: int
+    cells: list[str]
+    delimiter: str
+    below: Rows
 
 
 def read_table(
-    path: Path, columns: Columns, required: Sequence[Sequence[str]], most_bytes: int
+    source: Source, columns: Sequence[str], required: Required, others: bool = False
 ) -> Table:
-    """One column of each `required` group must be there."""
-    lines = read_text(path, most_bytes).split("\n")
-    if not any(line.strip() for line in lines):
-        raise InputError("is empty")
-    header_at, delimiter, header = _find_header(lines, columns, required)
-    positions = _positions(header, columns, header_at + 1)
-    table = Table([], {name: [] for name in positions})
-    reader = csv.reader(lines[header_at + 1 :], delimiter=delimiter, skipinitialspace=True)
-    try:
-        for row in reader:
-            if not "".join(row).strip() or row[0].startswith("#") or row == header:
+    """With `others`, columns that are not asked for come too, as "#" and their position."""
+    header = _find_header(source, columns, required)
+    table, width = Table(header.delimiter), len(header.cells)
+    rows = (
+        (line, row)
+        for line, row in header.below
+        if "".join(row).strip() and not row[0].startswith("#") and row != header.cells
+    )
+    first = list(islice(rows, 1))
+    positions = _positions(header, columns, table, others)
+    if first and _take_units(first[0], positions, table):
+        first = []
+    for some in (first, rows):
+        for line, row in some:
+            if header.delimiter and len(row) > width and "".join(row[width:]).strip():
+                _check_is_remark(line, row, positions)
                 continue
-            line = header_at + 1 + reader.line_num
-            if any(cell.strip() for cell in row[len(header) :]):
-                raise InputError(f"line {line}: more cells than the header has columns")
             table.lines.append(line)
-            for name, position in positions.items():
-                table.cells[name].append(_tidy(row[position]) if position < len(row) else "")
-    except csv.Error as error:
-        raise InputError(f"line {header_at + 1 + reader.line_num}: {error}") from None
+            for name, at in positions.items():
+                table.cells[name].append(tidy(row[at]) if at < len(row) else "")
     if not table.lines:
         raise InputError("has a header but no rows")
-    _use_decimal_points(table, delimiter)
     return table
 
 
-def _tidy(cell: str) -> str:
-    if not cell.isascii():
-        cell = unicodedata.normalize("NFKC", cell)
-        cell = re.sub("[\u2010-\u2015\u2212]", "-", re.sub("[\u200b\ufeff]", "", cell))
-    return cell.strip()
+def _check_is_remark(line: int, row: list[str], positions: dict[str, int]) -> None:
+    if any(_NUMBER.fullmatch(tidy(row[at])) for at in positions.values()):
+        raise InputError(f"line {line}: more cells than the header has columns")
 
 
-def _plain(heading: str) -> str:
-    return re.sub(r"[^a-z0-9]", "", _tidy(heading).lower().replace("%", "percent"))
+def _find_header(source: Source, columns: Sequence[str], required: Required) -> _Header:
+    if not source.is_workbook:
+        lines = source.text.split("\n")
+        tried = [_header_among(_split(lines, mark), mark, columns) for mark in _DELIMITERS]
+        return _best(tried, columns, required, next((x for x in lines if x.strip()), ""))
+    sheets = {name: _header_among(rows, "", columns) for name, rows in read_sheets(source).items()}
+    fitting = [name for name, one in sheets.items() if one and _suits(one, columns, required)]
+    if len(fitting) > 1:
+        raise InputError(
+            f"the sheets {', '.join(fitting[:6])} each hold such a table;"
+            f" add #{fitting[0]} to the file's name to choose that one"
+        )
+    return _best(list(sheets.values()), columns, required, None)
 
 
-def _column_of(heading: str, columns: Columns) -> str | None:
-    plain = _plain(heading)
-    return next((name for name in columns if plain in (_plain(name), *columns[name])), None)
+def _split(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    stripped = (line.strip() for line in lines) if delimiter == " " else lines
+    reader = csv.reader(stripped, delimiter=delimiter, skipinitialspace=True)
+    try:
+        for row in reader:
+            yield reader.line_num, row
+    except csv.Error as error:
+        raise InputError(f"line {reader.line_num}: {error}") from None
 
 
-def _find_header(
-    lines: list[str], columns: Columns, required: Sequence[Sequence[str]]
-) -> tuple[int, str, list[str]]:
-    for number, line in enumerate(lines[:_HEADER_WITHIN_LINES]):
-        for delimiter in _DELIMITERS:
-            header = next(csv.reader([line[:4096]], delimiter=delimiter, skipinitialspace=True), [])
-            found = {_column_of(heading, columns) for heading in header}
-            if all(found.intersection(group) for group in required):
-                return number, delimiter, header
+def _header_among(rows: Rows, delimiter: str, columns: Sequence[str]) -> _Header | None:
+    """The first of the rows that name the most columns."""
+    rows = iter(rows)
+    top: list[tuple[int, list[str]]] = []
+    try:
+        top.extend(islice(rows, _HEADER_WITHIN_LINES))
+    except InputError:  # by this delimiter, its quotes make no sense
+        return None
+    counts = [len(_named(cells, columns)) for _, cells in top]
+    if not any(counts):
+        return None
+    at = counts.index(max(counts))
+    below = (row for some in (top[at + 1 :], rows) for row in some)
+    return _Header(*top[at], delimiter, below)
+
+
+def _named(cells: list[str], columns: Sequence[str]) -> set[str]:
+    return {name for cell in cells[:_MOST_HEADINGS] if (name := _column_of(cell, columns))}
+
+
+def _column_of(heading: str, columns: Sequence[str]) -> str | None:
+    if len(heading) > 80 or not re.search("[A-Za-z%]", heading):
+        return None
+    return next((name for name in columns if unit_of(heading, name) is not None), None)
+
+
+def _suits(header: _Header, columns: Sequence[str], required: Required) -> bool:
+    found = _named(header.cells, columns)
+    return all(found.intersection(group) for group in required) and len(header.cells) > 1
+
+
+def _best(
+    tried: list[_Header | None], columns: Sequence[str], required: Required, first_line: str | None
+) -> _Header:
+    headers = [header for header in tried if header]
+    for header in headers:
+        if _suits(header, columns, required):
+            return header
+    if first_line == "":
+        raise NoHeaderError("is empty")
     wanted = " and ".join(" or ".join(group) for group in required)
-    first = next(line for line in lines if line.strip())
-    raise InputError(f"no header row with the columns {wanted}; the file begins {first[:60]!r}")
+    seen = f"; the file begins {first_line[:60]!r}" if first_line else ""
+    if wide := [header for header in headers if len(header.cells) > 1]:
+        shown = ", ".join(repr(cell.strip()[:30]) for cell in wide[0].cells[:8] if cell.strip())
+        seen = f"; line {wide[0].line} has {shown}"
+    raise NoHeaderError(f"no header row with the columns {wanted}{seen}")
 
 
-def _positions(header: list[str], columns: Columns, line: int) -> dict[str, int]:
+def _positions(
+    header: _Header, columns: Sequence[str], table: Table, others: bool
+) -> dict[str, int]:
     positions: dict[str, int] = {}
-    for position, heading in enumerate(header):
+    absent = [name for name in columns if name not in _named(header.cells, columns)]
+    for at, heading in enumerate(header.cells[:_MOST_HEADINGS]):
         name = _column_of(heading, columns)
-        if name in positions:
-            raise InputError(f"line {line}: the column {name} is given twice")
-        if name:
-            positions[name] = position
-        elif heading.strip() and "component" in columns and not _is_remark(heading):
-            # A misspelt column would otherwise be dropped, with whatever it holds.
-            raise InputError(
-                f"line {line}: unknown column {heading[:40]!r}; known: {', '.join(columns)}"
+        if name in positions and not (others and name == "signal"):
+            both = f"{table.headings[name]!r} and {tidy(heading)!r}"
+            raise InputError(f"line {header.line}: the column {name} is given twice, as {both}")
+        if not name and not others:
+            _check_is_no_slip(heading, absent, header.line)
+        elif heading.strip():
+            table.units[key := name if name and name not in positions else f"#{at}"] = (
+                unit_of(heading, name) or "" if name else plain(bracketed(heading)[1])
             )
+            positions[key], table.cells[key], table.headings[key] = at, [], tidy(heading)
     return positions
 
 
-def _is_remark(heading: str) -> bool:
-    return _plain(heading) in (
-        "",
-        "no",
-        "id",
-        "note",
-        "notes",
-        "comment",
-        "comments",
-        "remarks",
-        "formula",
-    )
-
-
-def _use_decimal_points(table: Table, delimiter: str) -> None:
-    numeric = [cells for name, cells in table.cells.items() if name not in _TEXT_COLUMNS]
-    mark = _decimal_mark(
-        ((line, cell) for cells in numeric for line, cell in zip(table.lines, cells)), delimiter
-    )
-    grouping = "." if mark == "," else ","
-    for cells in numeric:
-        for row, cell in enumerate(cells):
-            if " " in cell or "'" in cell or not cell.isascii():
-                cell = _SPACED.sub("", cell)
-            if grouping in cell and _GROUPED[grouping].fullmatch(cell):
-                cell = cell.replace(grouping, "")
-            cells[row] = cell.replace(mark, ".")
-
-
-def _decimal_mark(cells: Iterable[tuple[int, str]], delimiter: str) -> str:
-    """1,234 may be either; a cell such as 0,5 or 12.34 settles it for the whole file."""
-    proof: dict[str, tuple[int, str]] = {}
-    doubt: dict[str, tuple[int, str]] = {}
-    for line, cell in cells:
-        for mark in ",.":
-            if mark in cell and mark not in proof:
-                evidence = doubt if _GROUPED[mark].fullmatch(cell) else proof
-                evidence.setdefault(mark, (line, cell))
-    if len(proof) == 2:
-        (first, one), (second, other) = sorted(proof.values())
+def _check_is_no_slip(heading: str, absent: list[str], line: int) -> None:
+    """A column that is misspelt, or in a unit that we lack, must not be dropped in silence."""
+    base = plain(bracketed(heading)[0])
+    near = get_close_matches(base, [plain(name) for name in absent], 1, 0.85)
+    doubtful = "uncert" in base and {"uncertainty", "expanded_uncertainty"} <= set(absent)
+    if doubtful or (near and not _NOT_MISSPELT.fullmatch(plain(heading))):
         raise InputError(
-            f"line {second}: {other!r} has another decimal mark than {one!r} on line {first}"
+            f"line {line}: unknown column {tidy(heading)[:40]!r}; is it one of {', '.join(absent)}?"
         )
-    if proof:
-        return next(iter(proof))
-    if "," in doubt or ("." in doubt and delimiter == ";"):
-        line, cell = min(doubt.values())
-        raise InputError(
-            f"line {line}: {cell!r} may have decimals or thousands; save it without grouping"
-        )
-    return "."
+
+
+def _take_units(row: tuple[int, list[str]], positions: dict[str, int], table: Table) -> bool:
+    """False if this is no row of units."""
+    line, cells = row
+    written = {name: tidy(cells[at]) for name, at in positions.items() if at < len(cells)}
+    if any(_NUMBER.search(cell.replace("25", "")) for cell in written.values()):
+        return False
+    units = {name: plain(cell) for name, cell in written.items() if plain(cell)}
+    measures = {name: COLUMNS[name] for name in units if name in COLUMNS}
+    if not any(units[name] in one.units for name, one in measures.items()):
+        return False
+    for name, unit in units.items():
+        scales, stated = COLUMNS[name].units if name in COLUMNS else {}, table.units[name]
+        unknown = scales and unit not in scales and not COLUMNS[name].any_unit
+        if unknown or (stated and scales.get(unit) != scales.get(stated)):
+            heading = table.headings[name]
+            raise InputError(
+                f"line {line}: the unit {written[name][:20]!r} does not suit {heading!r}"
+            )
+        if not stated:
+            table.units[name] = unit
+            table.headings[name] += f" ({written[name].strip('()[]')})"
+    return True

@@ -1,8 +1,13 @@
-"""Text, however it was saved."""
+"""A file's bytes, and its text however that was saved."""
 
 import codecs
+import locale
+import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from pipegc.errors import InputError
@@ -13,6 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 
 
 @contextmanager
@@ -24,22 +30,54 @@ def blame(place: object) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from None
 
 
+@dataclass
+class Source:
+    """Read once, since it may be a pipe."""
+
+    data: bytes
+    part: str = ""  # the sheet or the channel that was named, as FILE#PART
+
+    @classmethod
+    def load(cls, path: Path, most_bytes: int) -> "Source":
+        part = ""
+        if not os.path.exists(path):
+            cuts = [at for at, letter in enumerate(str(path)) if letter == "#"]
+            for at in [at for at in cuts if os.path.isfile(str(path)[:at])][-1:]:
+                path, part = Path(str(path)[:at]), str(path)[at + 1 :]
+        try:
+            with path.open("rb") as file:
+                source = cls(file.read(most_bytes + 1), part)
+        except OSError as error:
+            raise InputError(f"cannot be read: {error.strerror}") from None
+        source.check_size(most_bytes)
+        return source
+
+    def check_size(self, most_bytes: int) -> None:
+        if len(self.data) > most_bytes:
+            raise InputError(f"is larger than the limit of {most_bytes} bytes")
+
+    @property
+    def is_workbook(self) -> bool:
+        return self.data.startswith(b"PK\x03\x04")
+
+    @cached_property
+    def text(self) -> str:
+        if self.data.startswith(_OLD_WORKBOOK):
+            raise InputError("is an .xls or a protected workbook; save it as .xlsx or CSV")
+        try:
+            text = self.data.decode(_encoding(self.data))
+        except UnicodeError:
+            # Components and numbers are ASCII, on which all the Windows code pages agree.
+            page = locale.getencoding() if sys.platform == "win32" else "cp1252"
+            text = self.data.decode(page, errors="replace")
+        text = text.rstrip("\x1a\0")
+        if "\0" in text:
+            raise InputError("is not a text file, nor another kind that this command reads")
+        return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
 def read_text(path: Path, most_bytes: int) -> str:
-    try:
-        with path.open("rb") as file:
-            data = file.read(most_bytes + 1)
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}") from None
-    if len(data) > most_bytes:
-        raise InputError(f"is larger than the limit of {most_bytes} bytes")
-    try:
-        text = data.decode(_encoding(data))
-    except UnicodeError:
-        # Names and numbers are ASCII, on which all the Windows code pages agree.
-        text = data.decode("cp1252", errors="replace")
-    if "\0" in text:
-        raise InputError("is not a text file; save it as CSV or JSON")
-    return text.rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    return Source.load(path, most_bytes).text
 
 
 def _encoding(data: bytes) -> str:

@@ -1,119 +1,163 @@
-"""Recorded chromatograms, and their conversion to the firmware's integer trace."""
+"""Chromatograms, from any of the kinds of file that hold them."""
 
-import math
-from array import array
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
-from pipegc.chromatogram.integrator import MIN_POINTS
-from pipegc.chromatogram.trace import Trace
 from pipegc.errors import InputError
-from pipegc.fixed import Decimal
-from pipegc_tools.files.table import Table, read_table
-from pipegc_tools.files.text import blame
+from pipegc_tools.files import andi, exports
+from pipegc_tools.files.headings import SECONDS, bracketed, plain
+from pipegc_tools.files.recording import MOST_POINTS, Recording, check, evenly_spaced, floats
+from pipegc_tools.files.table import NoHeaderError, Table, read_table
+from pipegc_tools.files.text import Source, blame
 
-MOST_POINTS = 1_000_000
-_MOST_BYTES = 40_000_000
-_FULL_SCALE = 1 << 28
-_SHORTEST_PERIOD_S, _LONGEST_TIME_S = 1e-5, 1e10
-_SECONDS_PER = {"time_s": 1.0, "time_min": 60.0}
-_COLUMNS = {
-    "time_s": ("timesec", "timeseconds", "seconds"),
-    "time_min": ("timeminutes", "minutes"),
-    "signal": ("intensity", "response"),
-}
-
-Floats = NDArray[np.float64]
-
-
-@dataclass
-class Recording:
-    """Evenly spaced."""
-
-    start_s: float
-    period_s: float
-    signal: Floats
-    missing_points: int = 0  # that were interpolated
-
-    @property
-    def end_s(self) -> float:
-        return self.start_s + self.period_s * (len(self.signal) - 1)
+MOST_BYTES = 40_000_000
+_MOST_CHANNELS = 32
+_NOT_SIGNALS = (
+    "",
+    "no",
+    "index",
+    "point",
+    "sample",
+    "step",
+    "note",
+    "notes",
+    "comment",
+    "comments",
+)
 
 
-@dataclass
-class Digitized:
-    """signal = (count + offset) / 10**places"""
-
-    trace: Trace
-    offset: int
-    places: int
-
-    def size(self, counts: int, places: int) -> Decimal:
-        places += self.places
-        return Decimal(counts, places) if places >= 0 else Decimal(counts * 10**-places)
+def read_channels(path: Path, time_unit: str | None = None) -> list[Recording]:
+    """All that the file has, or the one that FILE#CHANNEL names."""
+    with blame(path):
+        return channels_of(Source.load(path, MOST_BYTES), time_unit)
 
 
 def read_recording(path: Path) -> Recording:
     with blame(path):
-        table = read_table(path, _COLUMNS, [list(_SECONDS_PER), ["signal"]], _MOST_BYTES)
-        if not MIN_POINTS <= len(table.lines) <= MOST_POINTS:
-            raise InputError(
-                f"has {len(table.lines)} points; {MIN_POINTS} to {MOST_POINTS} are allowed"
-            )
-        column = next(name for name in _SECONDS_PER if name in table.cells)
-        times_s = _floats(table, column) * _SECONDS_PER[column]
-        backward = np.flatnonzero(np.diff(times_s) <= 0)
-        if backward.size:
-            raise InputError(f"line {table.lines[backward[0] + 1]}: the time does not increase")
-        return _evenly_spaced(times_s, _floats(table, "signal"))
+        return only_channel(channels_of(Source.load(path, MOST_BYTES)))
 
 
-def digitize(recording: Recording) -> Digitized:
-    """Scale by a power of ten, so that the file's own digits pass through unchanged."""
-    signal = recording.signal
-    middle, reach = float(signal.max() + signal.min()) / 2, float(np.ptp(signal)) / 2
-    places = min(40, math.floor(math.log10(_FULL_SCALE / reach))) if reach > 1e-50 else 0
-    offset = round(middle * 10.0**places)
-    counts = np.rint(signal * 10.0**places - float(offset)).clip(-2 * _FULL_SCALE, 2 * _FULL_SCALE)
-    steps = np.abs(np.diff(counts))
-    trace = Trace(0)
-    trace.counts = array("i", counts.astype(np.int32).tobytes())
-    trace.length = len(counts)
-    trace.quantum = int(steps[steps > 0].min()) if steps.any() else 1
-    trace.set_time_axis(round(recording.start_s * 1e6), round(recording.period_s * 1e9))
-    return Digitized(trace, offset, places)
-
-
-def _floats(table: Table, column: str) -> Floats:
-    values = []
-    for line, cell in zip(table.lines, table.cells[column]):
-        try:
-            value = float(cell)
-        except ValueError:
-            value = math.nan
-        if not abs(value) < 1e30 or "_" in cell:
-            raise InputError(f"line {line}: {column} {cell[:40]!r} is not a number")
-        values.append(value)
-    return np.array(values)
-
-
-def _evenly_spaced(times_s: Floats, signal: Floats) -> Recording:
-    start_s, count = float(times_s[0]), len(times_s)
-    steps_s = np.diff(times_s)
-    usual_s = float(np.median(steps_s))
-    if usual_s < _SHORTEST_PERIOD_S or np.abs(times_s).max() > _LONGEST_TIME_S:
+def only_channel(channels: list[Recording]) -> Recording:
+    if len(channels) > 1:
         raise InputError(
-            f"points {usual_s:g} s apart up to {times_s[-1]:g} s are no chromatogram's"
+            f"has the channels {_listed(channels)};"
+            f" add #{channels[0].channel} to the file's name to choose that one"
         )
-    period_s = float(times_s[-1] - start_s) / (count - 1)
-    if np.abs(times_s - start_s - period_s * np.arange(count)).max() < 0.4 * period_s:
-        return Recording(start_s, period_s, signal)  # the times are only rounded
-    wanted = round(float(times_s[-1] - start_s) / usual_s) + 1
-    if wanted > MOST_POINTS:
-        raise InputError(f"its gaps in time would take more than {MOST_POINTS} points to fill")
-    missing = int(np.rint(steps_s[steps_s > 1.75 * usual_s] / usual_s - 1).sum())
-    even = np.interp(start_s + usual_s * np.arange(wanted), times_s, signal)
-    return Recording(start_s, usual_s, even, missing)
+    return channels[0]
+
+
+def is_trace(source: Source) -> bool:
+    """And not a table of peaks."""
+    if _reader_of(source):
+        return True
+    try:
+        table = read_table(source, ("time", "component", "area", "height"), [["time"]], others=True)
+    except InputError:
+        return False
+    return not {"component", "area", "height"} & set(table.cells)
+
+
+def channels_of(source: Source, time_unit: str | None = None) -> list[Recording]:
+    reader = _reader_of(source)
+    if (
+        not source.is_workbook
+        and not andi.holds(source)
+        and source.text.count("\n") > 2.1 * MOST_POINTS
+    ):
+        raise InputError(f"has more than {MOST_POINTS} points")
+    channels = reader(source) if reader else _read_columns(source, time_unit)
+    if not 0 < len(channels) <= _MOST_CHANNELS:
+        raise InputError(f"holds {len(channels)} chromatograms; 1 to {_MOST_CHANNELS} are allowed")
+    if source.part and not source.is_workbook:
+        channels = [_named(channels, source.part)]
+    if sum(len(channel.signal) for channel in channels) > MOST_POINTS:
+        raise InputError(f"has more than {MOST_POINTS} points")
+    for channel in channels:
+        check(channel)
+    return channels
+
+
+def _reader_of(source: Source) -> Callable[[Source], list[Recording]] | None:
+    if andi.holds(source):
+        return andi.read
+    return None if source.is_workbook else exports.reader_of(source.text)
+
+
+def _named(channels: list[Recording], name: str) -> Recording:
+    """By its name, its number, or a part of its name that no other has."""
+    wanted = name.lower()
+    for found in (
+        [one for one in channels if one.channel.lower() == wanted],
+        [one for number, one in enumerate(channels, 1) if str(number) == wanted],
+        [one for one in channels if wanted in one.channel.lower()],
+    ):
+        if len(found) == 1:
+            return found[0]
+    raise InputError(f"{name!r} is not one of its channels: {_listed(channels)}")
+
+
+def _listed(channels: list[Recording]) -> str:
+    return ", ".join(one.channel[:40] or str(number) for number, one in enumerate(channels, 1))
+
+
+def _read_columns(source: Source, time_unit: str | None) -> list[Recording]:
+    table = _table_of(source, time_unit)
+    unit = table.units["time"] or time_unit
+    if not unit:
+        raise InputError(
+            f"the unit of {table.headings['time']!r} is not known;"
+            " head it time_s or time_min, or give --time-unit"
+        )
+    others = [
+        name
+        for name, heading in table.headings.items()
+        if name[0] == "#" and plain(bracketed(heading)[0]) not in _NOT_SIGNALS
+    ]
+    if "signal" in table.cells:  # then only a column of the same kind is a second one
+        others = ["signal", *(n for n in others if plain(table.headings[n]).startswith("signal"))]
+    _drop_notes(table, ["time", *others])
+    table.use_decimal_points()
+    lines, times = np.array(table.lines), floats(table.cells["time"], table.lines, "time")
+    detectors = np.array(table.cells.get("detector", [""] * len(lines)))
+    if len(set(detectors)) > _MOST_CHANNELS:
+        raise InputError(f"has more than {_MOST_CHANNELS} detectors")
+    channels = []
+    for name in others:
+        label, signal_unit = bracketed(table.headings[name])
+        signal = floats(table.cells[name], table.lines, label)
+        for detector in dict.fromkeys(detectors):
+            rows = detectors == detector
+            one = evenly_spaced(
+                times[rows], float(SECONDS[unit]), signal[rows], lines[rows].tolist()
+            )
+            channel = str(detector) or (label if len(others) > 1 or name != "signal" else "")
+            channels.append(replace(one, channel=channel, unit=signal_unit or table.units[name]))
+    return channels
+
+
+def _table_of(source: Source, time_unit: str | None) -> Table:
+    columns = ("time", "signal", "detector")
+    try:
+        return read_table(source, columns, [["time"]], others=True)
+    except NoHeaderError as error:
+        delimiter = None if source.is_workbook else exports.delimiter_of_pairs(source.text)
+        if not delimiter:
+            raise
+        if not time_unit:
+            raise InputError(f"{error}; if those are times and signals, give --time-unit") from None
+    headed = Source(f"time{delimiter}signal\n{source.text}".encode())
+    table = read_table(headed, columns, [["time"]], others=True)
+    table.lines = [line - 1 for line in table.lines]
+    return table
+
+
+def _drop_notes(table: Table, wanted: list[str]) -> None:
+    """Other columns, and the rows at the end that have words in place of a time."""
+    end = len(table.lines)
+    while end > 1 and table.cells["time"][end - 1][:1].isalpha():
+        end -= 1
+    table.lines = table.lines[:end]
+    table.cells = {n: x[:end] for n, x in table.cells.items() if n in (*wanted, "detector")}

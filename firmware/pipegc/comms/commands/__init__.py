@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 # Each module is imported when it is first wanted. A command is its function `do_NAME`.
 MODULES = {
-    "running": "help status result peaks linearity calibrate start stop alarms ack clock",
+    "running": "help status result peaks signal linearity calibrate start stop alarms ack clock",
     "archives": "archive audit files dump",
     "editing": "get set unset save discard reload",
     "service": "diagnosis tune recommission",

@@ -5,6 +5,7 @@ from pipegc.comms import operations, reports, text
 from pipegc.comms.commands import Session, done, no_more
 from pipegc.errors import InputError
 from pipegc.fixed import Decimal, divide
+from pipegc.hardware.adc_ranges import period_us
 from pipegc.jsontext import record
 from pipegc.methods.sampling import LEVEL
 from pipegc.storage.accounts import ENGINEER, OPERATOR
@@ -15,9 +16,11 @@ if TYPE_CHECKING:
     from pipegc.comms.commands import Answer
     from pipegc.comms.reports import Report
 
+_SIGNAL_STEPS, _SIGNAL_PIECE = 480, 60  # in a run, and in a reply
 _HELP = """status|state, oven, pressures and alarms
 result [STREAM] [good]|the latest result, or with 'good' the last valid one
 peaks|the latest run's peak table, in uV and seconds
+signal [FROM]|the run in progress, coarsely, for pipegc watch
 linearity [run]|the linearity tables; with 'run', run the levels next *
 alarms|what is wrong, or was and is not acknowledged
 diagnosis|the likely faults, with evidence and advice; forecasts
@@ -124,6 +127,26 @@ async def do_peaks(session: Session, arguments: list[str]) -> "Answer":
         raise InputError("there has been no run yet")
     report = reports.run_report(session.app.analyzer.last_run)
     return report, [f"Latest run, of {report['stream_name']}"] + text.peak_lines(report)
+
+
+async def do_signal(session: Session, arguments: list[str]) -> "Answer":
+    if len(arguments) > 1 or (arguments and not arguments[0].isdigit()):
+        raise InputError("type: signal FROM")
+    app, run = session.app, session.app.analyzer.current
+    if not run or not run.method.detectors or app.clock.now_ms() <= run.injected_ms:
+        raise InputError("no detector is being recorded now")
+    name = run.stream.detectors[0]
+    trace, detector = app.instrument.channels[name].trace, run.method.detectors[name]
+    point_us = period_us(detector.rate_sps) * trace.bunch  # nominal, until the run has ended
+    step = max(1, 1000 * run.stream.run_ms // point_us // _SIGNAL_STEPS)
+    starts = range(step * int(arguments[0][:9] if arguments else 0), trace.length - step + 1, step)
+    scale, counts = reports.microvolts(detector.gain), memoryview(trace.counts)
+    levels = [scale(sum(counts[at : at + step]) // step, 0) for at in starts[:_SIGNAL_PIECE]]
+    report = reports.heading(run)
+    report["detector"], report["run_s"] = name, Decimal(run.stream.run_ms, 3)
+    report["step_s"], report["levels_uv"] = Decimal(step * point_us, 6), levels
+    report["more"] = len(starts) > _SIGNAL_PIECE
+    return report, [level.text(1) for level in levels]
 
 
 async def do_linearity(session: Session, arguments: list[str]) -> "Answer":

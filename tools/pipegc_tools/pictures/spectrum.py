@@ -1,16 +1,14 @@
 """Draws a measured mass spectrum against the fitted one."""
 
-from pathlib import Path
-
 from matplotlib.figure import Figure
 
 from pipegc.spectrum.fit import Fit
 from pipegc.spectrum.residuals import Residuals
-from pipegc_tools.plot import FILL, INK, RED, save_figure
+from pipegc_tools.pictures.canvas import FILL, INK, RED
 
 
-def save_spectrum(path: Path, title: str, fit: Fit, residuals: Residuals) -> None:
-    figure = Figure(figsize=(12, 7), layout="constrained")
+def draw(title: str, fit: Fit, residuals: Residuals, width_in: float = 12) -> Figure:
+    figure = Figure(figsize=(width_in, 0.58 * width_in), layout="constrained")
     spectrum, rest = figure.subplots(2, 1, sharex=True, height_ratios=(3, 1))
     masses, fitted = sorted(fit.heights), fit.fitted
     spectrum.bar(masses, [fit.heights[mz] for mz in masses], color=FILL, label="measured")
@@ -19,8 +17,8 @@ def save_spectrum(path: Path, title: str, fit: Fit, residuals: Residuals) -> Non
     )
     spectrum.set(yscale="log", ylabel="Peak height")
     spectrum.set_ylim(residuals.least / 4, 2 * max(fit.heights.values()))
-    spectrum.set_title(title, loc="left", parse_math=False)
-    spectrum.legend(frameon=False)
+    spectrum.set_title(title, loc="left")
+    spectrum.legend()
 
     excessive = residuals.excessive
     shares = {mz: max(-3, min(3, x / residuals.limits[mz])) for mz, x in residuals.found.items()}
@@ -33,6 +31,4 @@ def save_spectrum(path: Path, title: str, fit: Fit, residuals: Residuals) -> Non
         spectrum.annotate(
             str(mz), top, (0, 4), textcoords="offset points", ha="center", color=RED, fontsize=7
         )
-    for axes in (spectrum, rest):
-        axes.spines[["top", "right"]].set_visible(False)
-    save_figure(figure, path)
+    return figure

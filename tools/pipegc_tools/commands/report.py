@@ -1,0 +1,67 @@
+"""`pipegc report`."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from pipegc.errors import InputError
+from pipegc.storage import records
+from pipegc_tools.archive import open_archive
+from pipegc_tools.commands.options import ConsolePort, Folder, Since, Until, period_s
+from pipegc_tools.output import DONE, NOT_VALID, complain, printable, save, status
+
+Option = typer.Option
+_MOST_PROBLEMS = 20
+_KINDS = {
+    "analysis": (records.ANALYSES, records.TRACES, records.STANDARDS),
+    "calibration": (records.STANDARDS,),
+    "period": (records.ANALYSES, records.AUDIT),
+}
+
+
+def report(
+    kind: Annotated[
+        Literal["analysis", "calibration", "period"] | None,
+        typer.Argument(help="Of what. If none, an analysis, or with --since or --until a period."),
+    ] = None,
+    port: ConsolePort = None,
+    folder: Folder = None,
+    output: Annotated[Path, Option(help="The HTML file to write.")] = Path("report.html"),
+    record: Annotated[
+        int | None,
+        Option(min=1, help="The number of the analysis or calibration; the latest if none."),
+    ] = None,
+    stream: Annotated[int | None, Option(min=1, max=4)] = None,
+    since: Since = None,
+    until: Until = None,
+) -> int:
+    """Write one printable HTML file of an analysis, a calibration or a period."""
+    kind, period = kind or ("period" if since or until else "analysis"), period_s(since, until)
+    if output.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{output}: the report must be an .html file; a browser prints it as PDF")
+    if record if kind == "period" else since or until or (stream and kind == "calibration"):
+        raise InputError(
+            f"one of --record, --stream, --since and --until does not suit a report of {kind}"
+        )
+    from pipegc_tools.report import analysis, calibration, page
+    from pipegc_tools.report import period as periods
+
+    kinds = (records.SETUPS, records.CALIBRATIONS, records.ALARMS, *_KINDS[kind])
+    with (
+        open_archive(port, folder, kinds, recent=kind == "analysis" and not record) as archive,
+        status("Drawing"),
+    ):
+        if kind == "period":
+            made = periods.period_page(archive, period, stream)
+        elif kind == "calibration":
+            made = calibration.calibration_page(archive, record)
+        else:
+            made = analysis.analysis_page(archive, record, stream)
+        more = len(made.problems) - _MOST_PROBLEMS
+        made.problems[_MOST_PROBLEMS:] = [f"and {more} more problems"] if more > 0 else []
+        save(output, made.html().encode())
+    print(printable(f"{made.title} ({made.verdict}) is in {output}."))
+    for problem in made.problems:
+        complain(problem)
+    return NOT_VALID if made.tone == page.BAD or made.problems else DONE

@@ -1,0 +1,114 @@
+"""What people call each column, and the units that they give it."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+
+def tidy(cell: str) -> str:
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFKC", cell)
+        cell = re.sub("[\u2010-\u2015\u2212]", "-", re.sub("[\u200b\ufeff]", "", cell))
+    return cell.strip()
+
+
+def plain(heading: str) -> str:
+    lower = tidy(heading).lower().replace("%", "percent").replace("\u03bc", "u")
+    return re.sub(r"[^a-z0-9]", "", lower)
+
+
+def _scales(*rows: tuple[str, str]) -> dict[str, Fraction]:
+    return {name: Fraction(scale) for scale, names in rows for name in names.split()}
+
+
+SECONDS = _scales(
+    ("1", "s sec secs second seconds"),
+    ("60", "min mins minute minutes"),
+    ("0.001", "ms msec milliseconds"),
+)
+MOL_PERCENTS = _scales(
+    ("1", "percent pct molpercent molepercent molarpercent molpct molepct percentmol percentmole"),
+    ("1", "percentmolar percentmolmol cmolmol"),
+    ("100", "fraction molfraction molefraction molarfraction molfrac molefrac molmol"),
+    ("0.1", "mmolmol"),
+    ("0.0001", "ppm ppmv ppmmol ppmmolar molppm moleppm umolmol ppmmolmol"),
+    ("0.0000001", "ppb ppbv nmolmol"),
+)
+_PASCALS = _scales(("1", "pa"), ("1000", "kpa"), ("100", "hpa mbar"), ("6894.757", "psia"))
+_KILOPASCALS = {name: scale / 1000 for name, scale in _PASCALS.items()}
+_SIGNALS = _scales(
+    ("1", "uv ua uau"), ("1e3", "mv ma mau"), ("1e6", "v au"), ("1e-3", "nv na"), ("1e-6", "pa")
+)
+AREAS = {s + t: x * y for s, x in _SIGNALS.items() for t, y in SECONDS.items()}
+AREAS |= {counts + t: y for counts in ("counts", "count", "") for t, y in SECONDS.items()}
+
+
+@dataclass(frozen=True)
+class Column:
+    spellings: str = ""  # besides its own name; with "-", a unit alone will do
+    units: Mapping[str, Fraction] = field(default_factory=dict)  # each in the column's own
+    any_unit: bool = False  # if it is in brackets
+    is_text: bool = False
+
+
+COLUMNS = {
+    "component": Column(
+        "components componentname name compound compounds compoundname peakname analyte"
+        " constituent constituents species substance gascomponent",
+        is_text=True,
+    ),
+    "mol_percent": Column(
+        "- amount amountfraction concentration conc composition content value result x"
+        " molefraction molfraction certified certifiedvalue certifiedconcentration"
+        " certifiedamount actual actualconcentration normalized normalised",
+        MOL_PERCENTS,
+    ),
+    "unit": Column("units", is_text=True),
+    "uncertainty": Column(
+        "uncert standarduncertainty stduncertainty uncertaintyk1 absoluteuncertainty", MOL_PERCENTS
+    ),
+    "expanded_uncertainty": Column("expandeduncertaintyk2 uncertaintyk2 uk2 u95", MOL_PERCENTS),
+    "relative_uncertainty_percent": Column(
+        "uncertaintypercentrel uncertaintypercentrelative uncertaintyrelpercent"
+        " reluncertaintypercent uncertaintyrelativepercent"
+    ),
+    "area": Column("peakarea areacounts", AREAS, any_unit=True),
+    "height": Column("peakheight heightcounts intensity abundance", _SIGNALS, any_unit=True),
+    "retention_time": Column("rt rettime rtime retention time", SECONDS),
+    "column": Column("run", is_text=True),
+    "run": Column(is_text=True),
+    "pressure_kpa": Column("pressure", _KILOPASCALS),
+    "barometer_kpa": Column("barometer", _KILOPASCALS),
+    "pressure_pa": Column("pressure", _PASCALS),
+    "mz": Column("me mass amu massamu"),
+    "mass_g": Column(),
+    "molar_mass": Column("molarmassgmol molecularweight"),
+    "relative_to": Column(is_text=True),
+    "relative_response": Column(),
+    "time": Column("- t rt rettime rtime retentiontime elapsedtime x", SECONDS),
+    "signal": Column("intensity response value detectorsignal y", _SIGNALS, any_unit=True),
+    "detector": Column("channel", is_text=True),
+}
+
+
+def bracketed(heading: str) -> tuple[str, str]:
+    """Its name and its unit, as they are written."""
+    found = re.fullmatch(r"([^(\[]*)[(\[](.*)[)\]]", tidy(heading))
+    return (found[1].strip(), found[2].strip()) if found else (tidy(heading), "")
+
+
+def unit_of(heading: str, name: str) -> str | None:
+    """The heading's unit, which may be empty; None if it is not of that column."""
+    column, whole = COLUMNS[name], plain(heading)
+    spellings = [plain(spelling) for spelling in [name, *column.spellings.split()]]
+    if whole in column.units and "" in spellings:
+        return whole
+    for spelling in spellings:
+        if whole.startswith(spelling) and whole[len(spelling) :] in column.units:
+            return whole[len(spelling) :]
+    if whole and whole in spellings:
+        return ""
+    base, unit = map(plain, bracketed(heading))
+    return unit if column.any_unit and base in spellings and "percent" not in unit else None

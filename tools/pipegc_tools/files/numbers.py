@@ -1,0 +1,55 @@
+"""Decimal points, decimal commas and grouped digits."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from pipegc.errors import InputError
+
+_GROUPED = {
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
+}
+_SPACED = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(?!\d))")
+_THREE_PLACES = re.compile(r"\d{1,3}[.,]\d{3}")
+_NUMBER = re.compile(r"[<+\-\d., '\u2019eE]+")
+
+
+def under_a_thousand(cell: str) -> str:
+    """Of a number that cannot be thousands: 94,875 becomes 94,8750."""
+    return cell + "0" if _THREE_PLACES.fullmatch(cell) else cell
+
+
+def use_decimal_points(columns: list[list[str]], lines: Sequence[int], delimiter: str) -> None:
+    mark = _decimal_mark((pair for cells in columns for pair in zip(lines, cells)), delimiter)
+    grouping = "." if mark == "," else ","
+    for cells in columns:
+        for row, cell in enumerate(cells):
+            if " " in cell or "'" in cell or not cell.isascii():
+                cell = _SPACED.sub("", cell)
+            if grouping in cell and _GROUPED[grouping].fullmatch(cell):
+                cell = cell.replace(grouping, "")
+            cells[row] = cell.replace(mark, ".")
+
+
+def _decimal_mark(cells: Iterable[tuple[int, str]], delimiter: str) -> str:
+    """1,234 may be either; a cell such as 0,5 or 12.34 settles it for the whole file."""
+    proof: dict[str, tuple[int, str]] = {}
+    doubt: dict[str, tuple[int, str]] = {}
+    for line, cell in cells:
+        for mark in ",.":
+            if mark in cell and mark not in proof and _NUMBER.fullmatch(cell):
+                evidence = doubt if _GROUPED[mark].fullmatch(cell) else proof
+                evidence.setdefault(mark, (line, cell))
+    if len(proof) == 2:
+        (first, one), (second, other) = sorted(proof.values())
+        raise InputError(
+            f"line {second}: {other!r} has another decimal mark than {one!r} on line {first}"
+        )
+    if proof:
+        return next(iter(proof))
+    if "," in doubt or ("." in doubt and delimiter == ";"):
+        line, cell = min(doubt.values())
+        raise InputError(
+            f"line {line}: {cell!r} may have decimals or thousands; save it without grouping"
+        )
+    return "."

@@ -1,0 +1,132 @@
+"""A recorded chromatogram, and its conversion to the firmware's integer trace."""
+
+import math
+from array import array
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipegc.chromatogram.integrator import MIN_POINTS
+from pipegc.chromatogram.trace import Trace
+from pipegc.errors import InputError
+from pipegc.fixed import Decimal
+
+MOST_POINTS = 1_000_000  # of a file
+_FULL_SCALE, _LARGEST = 1 << 28, 1e30
+_SHORTEST_PERIOD_S, _LONGEST_TIME_S = 1e-5, 1e10
+
+Floats = NDArray[np.float64]
+
+
+@dataclass
+class Recording:
+    """Evenly spaced."""
+
+    start_s: float
+    period_s: float
+    signal: Floats
+    missing_points: int = 0  # that were interpolated
+    channel: str = ""
+    unit: str = ""
+
+    @property
+    def times_s(self) -> Floats:
+        return self.start_s + self.period_s * np.arange(len(self.signal), dtype=float)
+
+    @property
+    def end_s(self) -> float:
+        return self.start_s + self.period_s * (len(self.signal) - 1)
+
+
+@dataclass
+class Digitized:
+    """signal = (count + offset) / 10**places"""
+
+    trace: Trace
+    offset: int
+    places: int
+
+    def size(self, counts: int, places: int) -> Decimal:
+        places += self.places
+        return Decimal(counts, places) if places >= 0 else Decimal(counts * 10**-places)
+
+
+def digitize(recording: Recording) -> Digitized:
+    """Scale by a power of ten, so that the file's own digits pass through unchanged."""
+    signal = recording.signal
+    middle, reach = float(signal.max() + signal.min()) / 2, float(np.ptp(signal)) / 2
+    places = min(40, math.floor(math.log10(_FULL_SCALE / reach))) if reach > 1e-50 else 0
+    offset = round(middle * 10.0**places)
+    counts = np.rint(signal * 10.0**places - float(offset)).clip(-2 * _FULL_SCALE, 2 * _FULL_SCALE)
+    steps = np.abs(np.diff(counts))
+    trace = Trace(0)
+    trace.counts = array("i", counts.astype(np.int32).tobytes())
+    trace.length = len(counts)
+    trace.quantum = int(steps[steps > 0].min()) if steps.any() else 1
+    trace.set_time_axis(round(recording.start_s * 1e6), round(recording.period_s * 1e9))
+    return Digitized(trace, offset, places)
+
+
+def check_length(points: int) -> None:
+    if not MIN_POINTS <= points <= MOST_POINTS:
+        raise InputError(f"has {points} points; {MIN_POINTS} to {MOST_POINTS} are allowed")
+
+
+def check(recording: Recording) -> None:
+    check_length(len(recording.signal))
+    span_s = abs(recording.start_s) + abs(recording.end_s)
+    if not (recording.period_s >= _SHORTEST_PERIOD_S and span_s < _LONGEST_TIME_S):
+        raise InputError(
+            f"points {recording.period_s:g} s apart up to {recording.end_s:g} s"
+            " are no chromatogram's"
+        )
+    wild = np.flatnonzero(~(np.abs(recording.signal) < _LARGEST))
+    if wild.size:
+        raise InputError(f"point {wild[0] + 1} is {recording.signal[wild[0]]:g}")
+
+
+def floats(cells: list[str], lines: Sequence[int], column: str) -> Floats:
+    values = []
+    for line, cell in zip(lines, cells):
+        try:
+            value = float(cell)
+        except ValueError:
+            value = math.nan
+        if not abs(value) < _LARGEST or "_" in cell:
+            raise InputError(f"line {line}: {column} {cell[:40]!r} is not a number")
+        values.append(value)
+    return np.array(values)
+
+
+def evenly_spaced(times: Floats, unit_s: float, signal: Floats, lines: Sequence[int]) -> Recording:
+    """Times are often rounded, to more than their spacing. A gap in them is filled and counted."""
+    check_length(len(times))
+    steps, numbers = np.diff(times), np.arange(len(times), dtype=float)
+    period, start = map(float, np.polyfit(numbers, times - times[0], 1))
+    stray = np.abs(times - times[0] - start - period * numbers).max()
+    rounded = stray < 0.3 * period or (stray < 0.6 * _last_digit(times) and stray < 5 * period)
+    if rounded and steps.min() >= 0:
+        start_s = round(unit_s * (float(times[0]) + start), 6)
+        return Recording(start_s, unit_s * period, signal)
+    if steps.min() <= 0:
+        line = lines[np.flatnonzero(steps <= 0)[0] + 1]
+        raise InputError(f"line {line}: the time does not increase")
+    usual = float(np.mean(steps[steps < 1.75 * np.median(steps)]))
+    wanted = round(min(float(times[-1] - times[0]) / usual, MOST_POINTS)) + 1
+    if wanted > MOST_POINTS:
+        raise InputError(f"its gaps in time would take more than {MOST_POINTS} points to fill")
+    missing = int(np.rint(steps[steps > 1.75 * usual] / usual - 1).sum())
+    even = np.interp(times[0] + usual * np.arange(wanted), times, signal)
+    return Recording(unit_s * float(times[0]), unit_s * usual, even, missing)
+
+
+def _last_digit(times: Floats) -> float:
+    """What they are rounded to; 0 if that is not to be told from their spacing."""
+    for digit in 10.0 ** -np.arange(9):
+        if np.abs(times / digit - np.rint(times / digit)).max() < 1e-3:
+            # Nearly all steps alike, and a few longer: those are gaps.
+            steps = np.rint(np.diff(times) / digit)
+            return 0.0 if np.mean(steps == 1) > 0.9 and steps.max() > 1 else float(digit)
+    return 0.0

@@ -1,0 +1,10 @@
+"""Pictures. Its modules load matplotlib, which is slow, so commands import them when needed."""
+
+from pathlib import Path
+
+from pipegc.errors import InputError
+
+
+def check_picture_name(path: Path) -> None:
+    if path.suffix.lower() not in (".png", ".svg"):
+        raise InputError(f"{path}: the picture must be a .png or an .svg file")

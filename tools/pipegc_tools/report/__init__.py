@@ -1,0 +1,1 @@
+"""Printable reports, made from an analyzer's records."""

@@ -1,0 +1,138 @@
+"""The report of one analysis."""
+
+from pipegc.analysis import result_of
+from pipegc.calibrator import Calibration
+from pipegc.errors import InputError
+from pipegc.fixed import Decimal
+from pipegc.health import flags as flag
+from pipegc.methods.method import Method
+from pipegc.metrology.gas import percent
+from pipegc.packing import from_mask
+from pipegc.run import Run
+from pipegc.slices import at_once
+from pipegc.spectrum_result import SpectrumResult
+from pipegc.storage import records
+from pipegc.storage.traces import KeptTrace
+from pipegc.summary import TOTAL, Summary
+from pipegc_tools import auditing
+from pipegc_tools.archive import Archive
+from pipegc_tools.files.text import blame
+from pipegc_tools.integration import run_of
+from pipegc_tools.output import Report
+from pipegc_tools.pictures import spectrum
+from pipegc_tools.pictures.charts import WIDTH_IN
+from pipegc_tools.report import events, figures, runs
+from pipegc_tools.report.calibration import STANDARD_NAMES, response_sections
+from pipegc_tools.report.checks import checks_section
+from pipegc_tools.report.page import BAD, DOUBTFUL, GOOD, Page, Section, when
+from pipegc_tools.report.trends import trend_section
+
+_TREND_S = 86400
+_NO_NOISE = "Its trace is no longer kept, so the components' uncertainties leave out its noise."
+
+
+def analysis_page(archive: Archive, number: int | None, stream: int | None) -> Page:
+    problems: list[str] = []
+    every = archive.read(records.ANALYSES, Summary.unpack, problems)
+    stored = _chosen(every, number, stream)
+    with blame(f"analysis {stored.number}"):
+        method, calibration = archive.basis(stored)
+    traces = [x for x in archive.traces(records.TRACES, problems) if x.analysis == stored.number]
+    if problem := auditing.check_analysis(archive, stored, traces, auditing.Audit()):
+        problems.insert(0, f"this analysis {problem}")
+    run, result, pictures = _replayed(
+        archive, stored, method, calibration, [] if problem else traces
+    )
+    names = from_mask(stored.flag_bits, flag.NUMBERED)
+    raised = {name: result["flag_details"].get(name, "") for name in names}
+    raised |= (live := _live_result(archive, stored)).get("flag_details", {})
+    diagnosis = _diagnosis(archive, stored, method, live)
+    note = "" if method.spectrometry or len(run.tables) == len(method.detectors) else _NO_NOISE
+    earlier = [x for x in every if x.stream == stored.stream and x.number <= stored.number]
+    sections = [
+        *[diagnosis] * (flag.SUSPECTED_FAULT in names),
+        figures.composition_section(result, note),
+        figures.properties_section(result.get("properties", {}), method.contract.line),
+        *pictures,
+        checks_section(method, calibration, raised, bool(stored.composition_ppb)),
+        *[diagnosis] * (flag.SUSPECTED_FAULT not in names),
+        *([runs.peaks_section(run)] if run.tables else []),
+        *response_sections(method, calibration)[:1],
+        trend_section("Trend", [x for x in earlier if 0 <= stored.time_s - x.time_s < _TREND_S]),
+    ]
+    verdict, tone = ("Valid, with warnings", DOUBTFUL) if names else ("Valid", GOOD)
+    if problem or not stored.valid:
+        verdict, tone = "NOT VALID" if not stored.valid else "FAILS ITS AUDIT", BAD
+    title = f"Analysis {stored.number}, {archive.stream_name(stored)}"
+    facts = _facts(archive, stored, method, calibration)
+    return Page(title, verdict, tone, facts, sections, problems)
+
+
+def _chosen(every: list[Summary], number: int | None, stream: int | None) -> Summary:
+    found = [one for one in every if number in (None, one.number) and stream in (None, one.stream)]
+    if not found:
+        held = f"analyses {every[0].number} to {every[-1].number}" if every else "no analyses yet"
+        raise InputError(f"there is no such analysis; the records hold {held}")
+    return found[-1]
+
+
+def _replayed(
+    archive: Archive,
+    stored: Summary,
+    method: Method,
+    calibration: Calibration,
+    traces: list[KeptTrace],
+) -> tuple[Run, Report, list[Section]]:
+    """The figures that were stored, and for the rest, what follows from its areas or its trace."""
+    run, findings = auditing.recomputed(stored, method, calibration)
+    pictures = [Section("Chromatogram", ["Traces are kept of the latest few runs only."])]
+    if isinstance(findings, SpectrumResult):
+        drawn = findings.fit and spectrum.draw("", findings.fit, findings.residuals, WIDTH_IN)
+        pictures = [Section("Spectrum", [drawn])] if drawn else []
+    elif traces := [kept for kept in traces if kept.trace.length]:
+        readings, run = stored.readings(method.recipe), run_of(method, traces)
+        run.pressures_pa = stored.pressures_pa
+        findings = at_once(result_of(run, readings | run.readings, calibration))
+        under = runs.standard_traces(archive, method, calibration)
+        pictures = [runs.chromatogram_section(run, traces, under)]
+        pictures[0].parts += [] if under else ["The calibration run's trace is no longer kept."]
+    result, kept = findings.report(), stored.values()
+    result["composition"] = {name: percent(ppb) for name, ppb in stored.composition_ppb.items()}
+    result[TOTAL] = kept.pop(TOTAL)
+    for key in ("unnormalized", "reported"):
+        if key in result:  # if the record was altered, it may have other components
+            result[key] = dict.fromkeys(result["composition"], Decimal(0)) | result[key]
+    result["properties"] = result.get("properties", {}) | kept
+    return run, result, pictures
+
+
+def _live_result(archive: Archive, stored: Summary) -> Report:
+    """The analyzer still has every particular of a stream's latest analysis."""
+    live = archive.link.ask(f"result {stored.stream}") if archive.link else {}
+    return live if "record" in live and live["record"].digits == stored.number else {}
+
+
+def _diagnosis(archive: Archive, stored: Summary, method: Method, live: Report) -> Section:
+    if flag.SUSPECTED_FAULT not in from_mask(stored.flag_bits, flag.NUMBERED):
+        return events.diagnosis_section([], "No fault was suspected.")
+    alarms = archive.reports(records.ALARMS, [])
+    ended_s = stored.time_s + method.cycle_ms // 1000 + 60
+    findings = live.get("diagnosis_details") or events.suspected_at(alarms, ended_s)
+    return events.diagnosis_section(
+        findings, "A fault was suspected; the log no longer says which."
+    )
+
+
+def _facts(archive: Archive, stored: Summary, method: Method, made: Calibration) -> dict[str, str]:
+    setup = archive.setup(stored.setup)
+    pressures = [f"{name} {Decimal(pa, 3).text(1)}" for name, pa in stored.pressures_pa.items()]
+    return {
+        "Injected": when(stored.time_s),
+        "Standard": STANDARD_NAMES[method.recipe.standard.name],
+        "Method": f"{method.name}, checksum {method.checksum}",
+        "Firmware": setup.firmware if setup else "",
+        "Calibration": f"{made.number}, {when(made.time_s)}"
+        if made.number
+        else "the method's, or none",
+        "Pressures, kPa": ", ".join(pressures) or "not measured",
+    }

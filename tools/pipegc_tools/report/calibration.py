@@ -1,0 +1,169 @@
+"""The report of one calibration."""
+
+from pipegc.calibrator import Calibration
+from pipegc.comms import reports
+from pipegc.diagnosis.calibration_signs import off_the_line
+from pipegc.errors import InputError
+from pipegc.fixed import Decimal
+from pipegc.methods.method import Method
+from pipegc.metrology.gas import PERCENT_PPB, percent
+from pipegc.properties.groups import expand
+from pipegc.properties.iso6976_table import Component
+from pipegc.storage import calibrations, records
+from pipegc_tools.archive import Archive
+from pipegc_tools.integration import run_of
+from pipegc_tools.pictures.charts import Marks, Series, draw_responses, draw_trends
+from pipegc_tools.report import events, runs
+from pipegc_tools.report.page import BAD, DOUBTFUL, GOOD, Page, Section, Table, when
+
+Key = tuple[str, str]  # a detector and a component
+STANDARD_NAMES = {
+    "gpa2261": "GPA 2261",
+    "d1945": "ASTM D1945",
+    "iso6974": "ISO 6974",
+    "d2650": "ASTM D2650",
+}
+
+
+def calibration_page(archive: Archive, number: int | None) -> Page:
+    problems: list[str] = []
+    every = archive.read(records.CALIBRATIONS, calibrations.unpack, problems)
+    made = next((one for one in reversed(every) if number in (None, one.number)), None)
+    if not made:
+        held = f"calibrations {every[0].number} to {every[-1].number}" if every else "none yet"
+        raise InputError(f"there is no such calibration; the records hold {held}")
+    method = _method_of(archive, made)
+    alike = [x for x in every if x.method_checksum == method.checksum and x.number <= made.number]
+    last = alike[-2] if len(alike) > 1 else None
+    sections = [_patterns(made)] if made.patterns else [_factors(method, made, last)]
+    sections += response_sections(method, made)
+    if traces := runs.standard_traces(archive, method, made):
+        run = run_of(method, traces)
+        sections += [runs.chromatogram_section(run, traces, []), runs.peaks_section(run)]
+    elif not made.patterns:
+        sections.append(Section("Chromatogram", ["Its trace is no longer kept."]))
+    until_s = min([x.time_s for x in every if x.number > made.number] or [1 << 32])
+    alarms = events.within(
+        archive.reports(records.ALARMS, problems), range(made.time_s - 60, until_s)
+    )
+    refusals = [
+        one for one in alarms if one["name"] == "calibration-failed" and one["event"] == "raised"
+    ]
+    sections += [
+        _drift(method, alike),
+        events.diagnosis_section(
+            events.suspected_in(alarms), "The log has none from its time in use."
+        ),
+        events.log_section("Later calibrations that were refused", refusals, ("cause",)),
+    ]
+    pressures = {"barometer": made.barometer_pa, "carrier": made.carrier_pa}
+    facts = {
+        "Made": when(made.time_s),
+        "Standard": STANDARD_NAMES[method.recipe.standard.name],
+        "Method": f"{method.name}, checksum {method.checksum}",
+        "Certificate": f"checksum {made.certificate_checksum}" if made.responses else "pure gases",
+        "Pressures, kPa": ", ".join(
+            f"{n} {Decimal(x, 3).text(1)}" for n, x in pressures.items() if x
+        )
+        or "not measured",
+    }
+    verdict, tone = ("In use" if made is every[-1] else "Replaced"), GOOD
+    if made.doubt:
+        verdict, tone, facts["Certificate refused"] = "IN DOUBT", BAD, made.doubt
+    return Page(f"Calibration {made.number}", verdict, tone, facts, sections, problems)
+
+
+def _method_of(archive: Archive, made: Calibration) -> Method:
+    journal = archive.journals[records.SETUPS]
+    for number in range(journal.last, journal.first - 1, -1):
+        if (setup := archive.setup(number)) and setup.method.checksum == made.method_checksum:
+            return setup.method
+    raise InputError(f"the method of calibration {made.number} is no longer in the records")
+
+
+def _sensitivities(method: Method, made: Calibration) -> dict[Key, float]:
+    """In microvolts, times seconds if by area, for each mol %."""
+    found = {}
+    for key, response in made.responses.items():
+        places = 0 if method.recipe.quantities[key].by_height else 6
+        size = reports.microvolts(method.detectors[key[0]].gain)(response.size, places)
+        found[key] = size.approximate() * PERCENT_PPB / response.amount_ppb
+    return found
+
+
+def _factors(method: Method, made: Calibration, last: Calibration | None) -> Section:
+    headings = ["Component", "Detector", "Certified, mol %", "Response per mol %", "± 95 %"]
+    headings += ["From the last, %", "From the first, %"]
+    now, rows = _sensitivities(method, made), []
+    earlier = [_sensitivities(method, one) if one else {} for one in (last, made.first)]
+    for key, response in made.responses.items():
+        unit = "µV" if method.recipe.quantities[key].by_height else "µV·s"
+        changes = [f"{100 * (now[key] / x[key] - 1):+.2f}" if key in x else "" for x in earlier]
+        figures = [percent(response.amount_ppb).text(4), f"{now[key]:.6g} {unit}"]
+        rows.append([key[1], key[0], *figures, f"{200 * response.uncertainty:.2f} %", *changes])
+    note = "The changes are not corrected for the barometer, which moves every response alike."
+    return Section("Response factors", [Table(headings, rows, range(2, 7)), note])
+
+
+def _patterns(made: Calibration) -> Section:
+    rows = []
+    for gas, heights in made.patterns.items():
+        base, *rest = sorted(heights, key=lambda mz: -heights[mz])[:7]
+        shares = ", ".join(f"{mz}: {100 * heights[mz] / heights[base]:.1f}" for mz in rest)
+        rows.append([gas, str(base), f"{heights[base]:.5g}", shares])
+    headings = ["Gas", "Base peak, m/z", "Counts per Pa", "Next largest, m/z: % of the base peak"]
+    return Section("Patterns", [Table(headings, rows, range(1, 3))])
+
+
+def response_sections(method: Method, made: Calibration) -> list[Section]:
+    """The plot of the first detector's areas, and the linearity checks."""
+
+    def areas(one: Calibration) -> dict[str, float]:
+        found, first = _sensitivities(method, one).items(), next(iter(method.detectors), None)
+        return {
+            k[1]: x for k, x in found if k[0] == first and not method.recipe.quantities[k].by_height
+        }
+
+    sections = []
+    if found := areas(made):
+        line = {name: found[name] / (1 + x) for name, x in off_the_line(found).items()}
+        first = {n: x for n, x in areas(made.first).items() if n in found} if made.first else {}
+        masses = {name: _molar_mass(name, method) for name in found}
+        note = "With a TCD on helium, the alkanes from ethane up lie near the line."
+        sections.append(
+            Section(
+                "Response against molar mass", [draw_responses(masses, found, line, first), note]
+            )
+        )
+    if made.linearity and method.schedule:
+        table, most = (
+            Table(["Component", "Levels", "Factor varies by, %", "Outcome"], [], range(1, 3)),
+            method.schedule.linearity_per_mille,
+        )
+        for key, check in made.linearity.items():
+            outcome = "linear" if check.passes(most) else "corrected by a curve"
+            if not check.passes(most) and key not in made.curves:
+                outcome, table.tones[len(table.rows)] = "NOT LINEAR", DOUBTFUL
+            table.rows.append(
+                [key[1], str(len(check.points)), check.spread_percent.text(2), outcome]
+            )
+        sections.append(Section("Linearity", [table]))
+    return sections
+
+
+def _molar_mass(name: str, method: Method) -> float:
+    parts = expand({name: PERCENT_PPB}, method.contract.splits).items()
+    return sum(Component(part).mass_mg_per_kmol * ppb for part, ppb in parts) / PERCENT_PPB / 1e6
+
+
+def _drift(method: Method, alike: list[Calibration]) -> Section:
+    title = "Responses over time, in % of this calibration's"
+    history = [(one.time_s, _sensitivities(method, one)) for one in alike]
+    if len(history) < 2 or not history[-1][1]:
+        return Section(title, ["There is no earlier response factor by this method."])
+    every = []
+    for key, now in history[-1][1].items():
+        points = [(time_s, 100 * found[key] / now) for time_s, found in history if key in found]
+        label = key[1] if len(method.detectors) == 1 else f"{key[1]}, {key[0]}"
+        every.append(Series(label, [at for at, _ in points], [x for _, x in points]))
+    return Section(title, [draw_trends(every, Marks())])

@@ -1,0 +1,64 @@
+"""The tables of composition and properties."""
+
+from pipegc.comms.text import composition_rows, expanded
+from pipegc_tools.output import Report
+from pipegc_tools.report.page import Section, Table
+
+# key: label, places shown, unit
+_BY_GPA = {
+    "gross_dry_real": ("Gross heating value, dry", 2, "Btu/ft³"),
+    "gross_sat_real": ("Gross heating value, saturated", 2, "Btu/ft³"),
+    "gross_actual_real": ("Gross heating value, actual", 2, "Btu/ft³"),
+    "net_dry_real": ("Net heating value, dry", 2, "Btu/ft³"),
+    "wobbe_dry_real": ("Wobbe index", 2, "Btu/ft³"),
+    "relative_density_real": ("Relative density", 5, ""),
+    "Z_dry": ("Compressibility", 5, ""),
+}
+_BY_ISO = {
+    "gross_cv_volume": ("Gross calorific value", 4, "MJ/m³"),
+    "net_cv_volume": ("Net calorific value", 4, "MJ/m³"),
+    "gross_wobbe": ("Gross Wobbe index", 4, "MJ/m³"),
+    "density": ("Density", 5, "kg/m³"),
+}
+_IN_LINE = {"Z": ("Compressibility", 5, ""), "density_kg_per_m3": ("Density", 3, "kg/m³")}
+PROPERTIES = _BY_GPA | _BY_ISO
+
+
+def gpa_conditions(properties: Report) -> str:
+    return f"GPA 2172, at {properties['base_psia']} psia and 60 °F"
+
+
+def iso_conditions(properties: Report) -> str:
+    burnt, metered = properties["combustion_c"], properties["metering_c"]
+    return f"ISO 6976, combustion at {burnt} °C, metering at {metered} °C and 101.325 kPa"
+
+
+def composition_section(result: Report, note: str) -> Section:
+    if not result["composition"]:
+        return Section("Composition", ["None could be computed."], half=True)
+    headings = ["Component", "mol %", "± 95 %", "Raw, mol %"]
+    table = Table(headings, [list(row) for row in composition_rows(result)], range(1, 4))
+    return Section("Composition", [table, *filter(None, [note])], half=True)
+
+
+def properties_section(properties: Report, line: tuple[float, float] | None) -> Section:
+    groups = []
+    if "base_psia" in properties:
+        groups.append((gpa_conditions(properties), _BY_GPA, properties))
+    if "combustion_c" in properties:
+        groups.append((iso_conditions(properties), _BY_ISO, properties))
+    if line and "line" in properties:
+        groups.append(
+            (f"AGA 8, at {line[0]:g} K and {line[1]:g} kPa", _IN_LINE, properties["line"])
+        )
+    tables = [_table(*group) for group in groups]
+    return Section("Properties of the real gas", [*tables] or ["None could be computed."], True)
+
+
+def _table(conditions: str, wanted: dict[str, tuple[str, int, str]], values: Report) -> Table:
+    rows = [
+        [label, values[key].text(places), expanded(values.get("u_" + key), places), unit]
+        for key, (label, places, unit) in wanted.items()
+        if key in values
+    ]
+    return Table([conditions, "", "± 95 %", ""], rows, range(1, 3))

@@ -1,0 +1,58 @@
+"""The chromatograms and peaks of the runs whose traces are kept."""
+
+from pipegc.calibrator import Calibration
+from pipegc.comms.reports import run_report
+from pipegc.comms.text import peak_rows
+from pipegc.methods.method import Method
+from pipegc.run import Run
+from pipegc.storage import records
+from pipegc.storage.traces import KeptTrace
+from pipegc_tools.archive import Archive
+from pipegc_tools.integration import recording_of, run_of, valve_events
+from pipegc_tools.pictures import chromatogram
+from pipegc_tools.pictures.charts import WIDTH_IN
+from pipegc_tools.report.page import Section, Table
+
+_SAME_GAS = 0.03  # of a peak's size
+
+
+def standard_traces(archive: Archive, method: Method, made: Calibration) -> list[KeptTrace]:
+    """A trace does not say which gas it is of, so the daily gas is known by its peaks."""
+    before = archive.calibration(made.number - 1) if made.number > 1 else None
+    found = {}
+    for kept in archive.traces(records.STANDARDS, []):
+        setup = archive.setup(kept.setup)
+        ours = setup and setup.method.checksum == method.checksum
+        if ours and (before.time_s if before else 0) < kept.time_s <= made.time_s:
+            readings = run_of(method, [kept]).readings
+            shares = [
+                method.recipe.quantities[key].size(readings.get(key)) / response.size
+                for key, response in made.responses.items()
+                if key[0] == kept.detector
+            ]
+            if shares and 2 * sum(abs(x - 1) < _SAME_GAS for x in shares) > len(shares):
+                found[kept.detector] = kept
+    return list(found.values())
+
+
+def chromatogram_section(run: Run, traces: list[KeptTrace], under: list[KeptTrace]) -> Section:
+    method, peaks = run.method, run_report(run)["peaks"]
+    standards = {one.detector: recording_of(one.trace, method, one.detector) for one in under}
+    charts = [
+        chromatogram.Chromatogram(
+            recording_of(kept.trace, method, kept.detector),
+            [peak for peak in peaks if peak["detector"] == kept.detector],
+            valve_events(method),
+            standards.get(kept.detector),
+        )
+        for kept in traces
+    ]
+    note = "Red lines are baselines and drops; dotted lines are valve events."
+    note += " The calibration run is shifted to the same baseline." if under else ""
+    return Section("Chromatogram", [chromatogram.draw("", charts, WIDTH_IN), note])
+
+
+def peaks_section(run: Run) -> Section:
+    headings = ["Peak", "Time, s", "Area, µV·s", "Height, µV", "Width, s", "Resolution", "Marks"]
+    rows = [list(row) for row in peak_rows(run_report(run))]
+    return Section("Peaks", [Table(headings, rows, range(1, 6))])

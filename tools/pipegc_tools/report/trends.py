@@ -1,0 +1,45 @@
+"""A stream's results over time."""
+
+from pipegc.health import flags as flag
+from pipegc.summary import TOTAL, Summary
+from pipegc_tools.pictures.charts import Marks, Series, draw_trends
+from pipegc_tools.report.figures import PROPERTIES
+from pipegc_tools.report.page import Section, when
+
+_COMPONENTS = 4  # the largest
+
+
+def trend_section(title: str, analyses: list[Summary]) -> Section:
+    unset = 1 << flag.NUMBERED.index(flag.CLOCK_UNSET)
+    dated = [one for one in analyses if not one.flag_bits & unset] or analyses
+    valid = [one for one in dated if one.valid]
+    if len(valid) < 2:
+        return Section(title, ["There are too few valid analyses to draw."])
+    figures = [(one.time_s, one.as_floats()) for one in valid]
+    amounts = valid[-1].composition_ppb
+    labels: dict[str, str] = {}
+    for keys in (
+        ("gross_dry_real", "gross_cv_volume"),
+        ("wobbe_dry_real", "gross_wobbe"),
+        ("relative_density_real",),
+    ):
+        for key in [key for key in keys if key in valid[-1].digits][:1]:
+            labels[key] = ", ".join(filter(None, PROPERTIES[key][::2]))
+    labels[TOTAL] = "Raw total, %"
+    for name in sorted(amounts, key=lambda name: -amounts[name])[:_COMPONENTS]:
+        labels[name] = f"{name}, mol %"
+    every = [
+        Series(
+            label, [at for at, x in figures if key in x], [x[key] for _, x in figures if key in x]
+        )
+        for key, label in labels.items()
+    ]
+    marks = Marks(
+        [one.time_s for one in dated if not one.valid],
+        [b.time_s for a, b in zip(dated, dated[1:]) if a.calibration != b.calibration],
+    )
+    note = (
+        f"From {when(dated[0].time_s)} to {when(dated[-1].time_s)}. Red ticks are analyses that"
+        " were not valid; dotted lines are new calibrations."
+    )
+    return Section(title, [draw_trends(every, marks), note])

@@ -1,0 +1,80 @@
+"""What an analyzer is doing now, over its console or over Modbus."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from pipegc_tools.console_link import ConsoleLink
+from pipegc_tools.output import Report
+
+if TYPE_CHECKING:
+    from pipegc_tools.modbus_master import Reader
+
+_KEPT_RESULTS = 400
+
+
+@dataclass
+class Signal:
+    """Of the run in progress, or else of the last."""
+
+    title: str = ""
+    run_s: float = 1.0
+    step_s: float = 1.0
+    levels_uv: list[float] = field(default_factory=list)
+
+
+@dataclass
+class Sight:
+    status: Report = field(default_factory=dict)  # with the keys of the console's
+    results: list[Report] = field(default_factory=list)  # oldest first
+    diagnosis: Report = field(default_factory=dict)
+    signal: Signal | None = None  # None if the link cannot carry it
+    lost: str | None = None  # why it is not answering
+
+    def add_result(self, result: Report) -> None:
+        if str(result["record"]) not in [str(one["record"]) for one in self.results]:
+            self.results = [*self.results, result][-_KEPT_RESULTS:]
+
+
+class ConsoleFeed:
+    def __init__(self, link: ConsoleLink) -> None:
+        self._link = link
+        self._run = self._seen = ""
+
+    def update(self, sight: Sight) -> None:
+        link = self._link
+        status = sight.status = link.require("status")
+        seen = f"{status['runs']} {[alarm['cause'] for alarm in status['alarms']]}"
+        if seen != self._seen:
+            self._seen, sight.diagnosis = seen, link.require("diagnosis")
+            for result in link.require("archive analyses 12")["analyses"]:
+                sight.add_result(result)
+        sight.signal = sight.signal or Signal()
+        while self._extend(sight.signal):
+            pass
+
+    def _extend(self, signal: Signal) -> bool:
+        """True if there may be more."""
+        piece = self._link.ask(f"signal {len(signal.levels_uv)}")
+        if "error" in piece:
+            return False
+        if (run := f"{piece['time']} {piece['injected_uptime_s']}") != self._run:
+            self._run, signal.levels_uv = run, []
+            signal.title = f"{piece['stream_name']}, {piece['detector']}"
+            signal.run_s, signal.step_s = (
+                piece["run_s"].approximate(),
+                piece["step_s"].approximate(),
+            )
+            return True
+        signal.levels_uv += [level.approximate() for level in piece["levels_uv"]]
+        return bool(piece["more"])
+
+
+class ModbusFeed:
+    def __init__(self, reader: "Reader") -> None:
+        self._reader = reader
+
+    def update(self, sight: Sight) -> None:
+        sight.status, latest = self._reader.status(), self._reader.latest(None)
+        sight.diagnosis = {"diagnosis": sight.status.pop("diagnosis")}
+        if latest["record"]:
+            sight.add_result(latest)
