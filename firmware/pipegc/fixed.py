@@ -15,7 +15,7 @@ def divide(numerator: int, denominator: int) -> int:
 
 
 def clamp(value: int, low: int, high: int) -> int:
-    return max(low, min(value, high))
+    return low if value < low or high < low else high if value > high else value
 
 
 def isqrt(value: int) -> int:

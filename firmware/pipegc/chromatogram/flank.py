@@ -16,16 +16,17 @@ def crossing(signal: Signal, baseline: Baseline, top: int, edge: int, level: int
 
     side = 1 if edge > top else -1
     inner, outer = top // FINE, edge // FINE
-    if excess(outer) >= 0 or excess(inner) <= 0:
+    above, below = excess(inner), excess(outer)
+    if below >= 0 or above <= 0:
         return 0
-    while abs(outer - inner) > 1:
+    while side * (outer - inner) > 1:
         middle = (inner + outer) // 2
-        if excess(middle) > 0:
-            inner = middle
+        found = excess(middle)
+        if found > 0:
+            inner, above = middle, found
         else:
-            outer = middle
-    above = excess(inner)
-    return abs(inner * FINE + side * FINE * above // (above - excess(outer)) - top)
+            outer, below = middle, found
+    return abs(inner * FINE + side * FINE * above // (above - below) - top)
 
 
 class Flank:

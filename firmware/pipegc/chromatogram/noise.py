@@ -85,22 +85,41 @@ def _bends(stretches: list[Signal], span: int) -> "Generator[None, None, list[in
     for stretch in stretches:
         counts, end = stretch.counts, stretch.hi - 3 * span + 1
         for first in range(stretch.lo, end, batch):
-            bends += [
-                abs(sum(counts[lo : lo + 3 * span]) - 3 * sum(counts[lo + span : lo + 2 * span]))
-                // span
-                for lo in range(first, min(first + batch, end), stride)
-            ]
+            starts = range(first, min(first + batch, end), stride)
+            bends += _bends_at(counts, starts, span)
             if len(bends) - yielded >= probes // 2:
                 yielded = len(bends)
                 yield
     return bends
 
 
+def _bends_at(counts: memoryview, starts: range, span: int) -> list[int]:
+    if span == 1:
+        return [abs(counts[lo] - 2 * counts[lo + 1] + counts[lo + 2]) for lo in starts]
+    half, twice, thrice = span // 2, 2 * span, 3 * span
+    if starts.step != half or len(starts) < 3:
+        return [
+            abs(sum(counts[lo : lo + thrice]) - 3 * sum(counts[lo + span : lo + twice])) // span
+            for lo in starts
+        ]
+    # The probes overlap, so each half block is summed once.
+    s = [sum(counts[lo : lo + half]) for lo in range(starts[0], starts[-1] + thrice, half)]
+    return [
+        abs(s[n] + s[n + 1] - 2 * (s[n + 2] + s[n + 3]) + s[n + 4] + s[n + 5]) // span
+        for n in range(len(starts))
+    ]
+
+
 def _quiet_rms(sizes: list[int]) -> int:
     """The rms of those sizes that belong to the noise, even where most belong to peaks."""
     sizes.sort()
     rms = sizes[len(sizes) // 4] * 3  # the lower quartile of |normal| is 0.32 sigma
+    squares = 0
     for _ in range(3):
-        sizes = [size for size in sizes if size <= 3 * rms]
-        rms = isqrt(sum([size * size for size in sizes]) // len(sizes))
+        count = len(sizes)
+        while sizes[-1] > 3 * rms:
+            sizes.pop()
+        if count > len(sizes) or not squares:
+            squares = sum([size * size for size in sizes])
+        rms = isqrt(squares // len(sizes))
     return rms

@@ -32,8 +32,14 @@ class Signal:
 
     def around(self, index: int, span: int) -> int:
         """The mean of about `span` points centred on `index`."""
-        reach = min(span >> 1, index - self.lo, self.hi - 1 - index)
-        return self.sign * sum(self.counts[index - reach : index + reach + 1]) // (2 * reach + 1)
+        reach = span >> 1
+        lo, hi = index - reach, index + reach + 1
+        if lo < self.lo or hi > self.hi:
+            reach = min(index - self.lo, self.hi - 1 - index)
+            lo, hi = index - reach, index + reach + 1
+        if not reach:  # a slice and a sum cost as much as ten such lines
+            return self.sign * self.counts[index]
+        return self.sign * sum(self.counts[lo:hi]) // (hi - lo)
 
     def outward(self, index: int, side: int, span: int) -> int:
         """The mean of `span` points from `index` on, later (side 1) or earlier (side -1)."""
