@@ -2,6 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 STUBS := .venv/pico2-stubs
 RADIO_STUBS := .venv/pico2w-stubs
+PIPEGC_REFERENCE_DATA ?= ../shared/data
+DATA := $(PIPEGC_REFERENCE_DATA)
 
 .PHONY: demo test lint bench soak wheel
 
@@ -15,10 +17,13 @@ lint: .venv/.developer $(STUBS) $(RADIO_STUBS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy host_sim tools
+	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/windows host_sim tools
 	MYPYPATH=$(STUBS):$(RADIO_STUBS) $(BIN)/mypy --custom-typeshed-dir $(STUBS) --cache-dir .mypy_cache/pico2 firmware
 	$(BIN)/lint-imports
 
 bench: .venv/.developer
+	$(BIN)/pipegc bench traces $(DATA)/traces
+	$(BIN)/pipegc bench properties $(DATA)/properties
 	$(BIN)/pipegc bench speed
 	$(BIN)/pipegc bench shapes
 	$(BIN)/pipegc bench analyzer
@@ -26,12 +31,12 @@ bench: .venv/.developer
 	$(BIN)/pipegc bench linearity
 	$(BIN)/pipegc bench coverage
 	$(BIN)/pipegc bench precision
-	$(BIN)/pipegc bench spectra
-	$(BIN)/pipegc bench campaign
+	$(BIN)/pipegc bench spectra --trials 300 --runs 60
+	$(BIN)/pipegc bench campaign --gases $(DATA)/properties/natural_gas_compositions.csv
 	$(BIN)/pipegc bench turns
 	$(BIN)/pipegc bench pollers
 	$(BIN)/pipegc bench fuzz
-	$(BIN)/pipegc bench wear
+	$(BIN)/pipegc bench wear --streams 4 --days 90
 	$(BIN)/pipegc bench memory
 
 soak: .venv/.developer

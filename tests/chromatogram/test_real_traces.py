@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 
@@ -39,3 +40,9 @@ def test_a_real_clipped_solvent_peak(reference_data, pipegc):
     outcome = pipegc("integrate", reference_data / "traces" / "andi_varian_testmix.csv", "--json")
     assert outcome.status == 1
     assert "clipped-peak" in outcome.objects[0]["flags"]
+
+
+def test_the_benchmark_agrees_with_the_outside_scorer(reference_data, pipegc):
+    shown = pipegc("bench", "traces", reference_data / "traces", "--patience-s", 0).out
+    assert "71 clear peaks" in shown
+    assert re.search(r"pipegc +0 +0 +0.21 +88.7% +98.6%", shown)

@@ -61,7 +61,9 @@ def test_refusals(power_up, choices, clue):
 
 
 def test_the_campaign_in_short(pipegc, monkeypatch):
-    monkeypatch.setattr("pipegc_tools.commands.campaign.NUMBERED", "trap-mistimed cal-gas-cold")
+    monkeypatch.setattr(
+        "pipegc_tools.commands.bench.campaign.NUMBERED", "trap-mistimed cal-gas-cold"
+    )
     outcome = pipegc("bench", "campaign", "--plants", 1, "--trials", 1, "--healthy", 8)
     assert (outcome.status, "0 false diagnoses in 8" in outcome.out) == (0, True)
     assert "1 of 1 tuned" in outcome.out

@@ -1,12 +1,10 @@
-import csv
-
 import numpy as np
-import pyaga8
 import pytest
 from pytest import approx
 
-from pipegc.metrology.components import canonical
 from pipegc.properties import aga8
+from pipegc_tools.bench.properties import aga8_differences
+from pipegc_tools.bench.survey import all_gases
 from support.files import write_csv
 
 NIST_GAS = {
@@ -16,19 +14,6 @@ NIST_GAS = {
     "oxygen": 0.5, "carbon_monoxide": 0.2, "water": 0.01, "hydrogen_sulfide": 0.25, "helium": 0.7,
     "argon": 0.1,
 }  # fmt: skip
-CONDITIONS = [(273.15, 101.325), (273.15, 6000), (293.15, 3000), (313.15, 12000), (333.15, 20000)]
-
-
-def by_pyaga8(amounts_ppb, kelvin, kpa):
-    composition, detail = pyaga8.Composition(), pyaga8.Detail()
-    for name, ppb in amounts_ppb.items():
-        short = name.removeprefix("n_") if name[2:] not in ("butane", "pentane") else name
-        setattr(composition, short, ppb / sum(amounts_ppb.values()))
-    detail.set_composition(composition)
-    detail.temperature, detail.pressure = kelvin, kpa
-    detail.calc_density()
-    detail.calc_properties()
-    return detail
 
 
 def use_single_precision(monkeypatch):
@@ -38,45 +23,29 @@ def use_single_precision(monkeypatch):
         monkeypatch.setattr(aga8, name, lambda x, name=name: getattr(np, name)(np.float32(x)))
 
 
-def worst_errors(gases, number):
-    worst = np.zeros(2)
-    for gas in gases:
-        amounts = {name: round(float(x) * 1e7) for name, x in gas.items() if float(x)}
-        ours = {canonical(name): ppb for name, ppb in amounts.items()}
-        for kelvin, kpa in CONDITIONS:
-            found = aga8.line_properties(ours, number(kelvin), number(kpa))
-            assert type(found["Z"]) is number
-            wanted = by_pyaga8(amounts, kelvin, kpa)
-            errors = (
-                float(found["Z"]) - wanted.z,
-                float(found["speed_of_sound_m_per_s"]) / wanted.w - 1,
-            )
-            worst = np.maximum(worst, np.abs(errors))
-    return worst
-
-
 @pytest.fixture(params=["NIST's gas", "172 real gases"])
 def gases(request):
     if request.param == "NIST's gas":
         return [NIST_GAS]
     path = request.getfixturevalue("reference_data") / "properties" / "natural_gas_compositions.csv"
-    with path.open() as file:
-        rows = [row for row in csv.DictReader(file) if float(row["methane"]) >= 70]
-    assert len(rows) == 172
-    return [{name: x for name, x in row.items() if name != "gas_id"} for row in rows]
+    found = [gas for gas in all_gases(path) if gas["methane"] >= 70]
+    assert len(found) == 172
+    return found
 
 
 def test_against_pyaga8(gases):
-    z, speed = worst_errors(gases, float)
-    print(f"Z {z:.1e}, speed of sound {speed:.1e}")
+    z, speed = aga8_differences(gases, float)
     assert z < 1e-9
     assert speed < 1e-8
 
 
 def test_in_the_boards_precision(gases, monkeypatch):
     use_single_precision(monkeypatch)
-    z, speed = worst_errors(gases, np.float32)
-    print(f"Z {z:.1e}, speed of sound {speed:.1e}")
+    assert (
+        type(aga8.line_properties({"methane": 1}, np.float32(300), np.float32(500))["Z"])
+        is np.float32
+    )
+    z, speed = aga8_differences(gases, np.float32)
     assert z < 2e-5
     assert speed < 1e-4
 

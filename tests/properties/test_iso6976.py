@@ -1,16 +1,13 @@
 """ISO 6976:2016 Annex D, to the printed digits."""
 
 import csv
-import json
 from decimal import Decimal
 
-import numpy as np
 import pytest
 
 from pipegc.metrology.components import canonical
-from pipegc.metrology.uncertainty import Budget
-from pipegc.properties.billing import Contract, iso_properties
 from pipegc.properties.iso6976_table import Component
+from pipegc_tools.bench.properties import examples_in, iso_misprints
 from support.files import write_csv
 
 GAS_1 = {
@@ -71,19 +68,10 @@ def test_annex_d(props, clause):
 
 def test_annex_d_with_its_correlations(reference_data):
     file = reference_data / "properties" / "iso6976_2016_examples.json"
-    examples = [e for e in json.loads(file.read_text())["examples"] if e["correlation"]]
-    assert len(examples) == 2
-    for example in examples:
-        names = example["correlation"]["order"]
-        u = np.array([example["u_mole_fraction"][name] for name in names])
-        values, vectors = np.linalg.eigh(example["correlation"]["matrix"] * np.outer(u, u))
-        sources = (vectors * np.sqrt(values.clip(0))).T
-        contract = Contract()
-        contract.combustion = example["combustion_temperature_C"]
-        contract.metering = example["metering_temperature_C"]
-        amounts = {name: round(x * 1e9) for name, x in example["mole_fraction"].items()}
-        found = iso_properties(amounts, contract, Budget([dict(zip(names, s)) for s in sources]))
-        assert as_printed(found, example["printed"]) == example["printed"]
+    examples = [example for example in examples_in(file) if example["correlation"]]
+    assert [iso_misprints(example) for example in examples] == [[], []]
+    examples[0]["correlation"] = None
+    assert "u_gross_cv_volume" in iso_misprints(examples[0])
 
 
 def test_every_constant_matches_its_source(reference_data):

@@ -4,6 +4,7 @@ import pytest
 
 from support import examples
 from support.files import write_csv
+from support.signals import T, noise, peak
 
 
 @pytest.fixture
@@ -82,3 +83,47 @@ def test_a_bad_standard(calc, extra, clue):
 def test_an_odd_certificate_total_is_a_warning(calc):
     result = calc([*examples.STANDARD, ("helium", 1.5, 100)], examples.SAMPLE, "--json").objects[0]
     assert (result["valid"], result["flags"][:2]) == (True, ["certificate-total", "missing-peak"])
+
+
+def test_areas_in_other_units_and_columns_that_are_not_needed(pipegc, csv_file):
+    standard = csv_file("Name,Mol %,Area (µV·s)", examples.STANDARD)
+    rows = [(n, name, 1.5, area / 60_000, 9) for n, (name, area) in enumerate(examples.SAMPLE)]
+    sample = csv_file("Peak #,Compound,RT [min],Area [mV*min],Area %", rows)
+    arguments = ("calc", "--method", "gpa2261", "--json", "--standard", standard)
+    (result,) = pipegc(*arguments, sample).objects
+    assert result["unnormalized_total"] == pytest.approx(examples.TABLE_III[1], abs=1e-5)
+    assert pipegc(*arguments, csv_file("name,area (pA*s)", examples.SAMPLE)).refused("in pas")
+
+
+TIMES_S = {"N2": 20, "C1": 35, "C2": 60, "C3": 90}
+CERTIFIED = {"N2": 2, "C1": 90, "C2": 6, "C3": 2}
+SAMPLED = {"N2": 3, "C1": 87.5, "C2": 8, "C3": 1.5}
+
+
+@pytest.fixture
+def trace(csv_file):
+    def save(gas, late=1.0, stray=0):
+        peaks = [peak(late * TIMES_S[name], 4, 1000 * x) for name, x in gas.items()]
+        signal = noise() + sum(peaks) + peak(75, 4, stray)
+        return csv_file("time_s,signal", zip(T.round(2), signal.round(3)))
+
+    return save
+
+
+def test_from_traces(pipegc, csv_file, trace):
+    rows = [(name, x, TIMES_S[name] / 60, 1000 * x) for name, x in CERTIFIED.items()]
+    table = csv_file("component,mol %,RT (min),area", rows)
+    for standard in ([table], [trace(CERTIFIED), "--certificate", table]):
+        arguments = ("calc", "--method", "gpa2261", "--json", "--standard", *standard)
+        (result,) = pipegc(*arguments, trace(SAMPLED, late=1.02)).objects
+        assert (result["valid"], result["flags"]) == (True, [])
+        assert list(result["composition"].values()) == pytest.approx([3, 87.5, 8, 1.5], abs=0.02)
+        (result,) = pipegc(*arguments, trace(SAMPLED, stray=500)).objects
+        assert (result["valid"], result["flags"]) == (False, ["large-unknown-peak"])
+
+
+def test_a_trace_whose_peaks_cannot_be_named(pipegc, csv_file, trace):
+    arguments = ("calc", "--method", "gpa2261", trace(SAMPLED), "--standard", trace(CERTIFIED))
+    certificate = csv_file("component,mol %", CERTIFIED.items())
+    assert pipegc(*arguments).refused("needs --certificate")
+    assert pipegc(*arguments, "--certificate", certificate).refused("no peak lies where nitrogen")

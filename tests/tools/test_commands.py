@@ -44,6 +44,14 @@ def test_flat_and_clipped_traces_are_flagged(pipegc, trace, signal, flag):
     assert (outcome.status, outcome.objects[0]["flags"]) == (1, [flag])
 
 
+def test_a_plot_of_each_trace(pipegc, trace, tmp_path):
+    files = trace(PAIR, "$a^<b>.csv"), trace(0 * T)
+    pipegc("integrate", *files, "--plot", tmp_path / "run.svg")
+    assert "$a^&lt;b&gt;.csv</text>" in (tmp_path / "run-1.svg").read_text()
+    assert (tmp_path / "run-2.svg").exists()
+    assert pipegc("integrate", files[0], "--plot", "run.jpg").refused(".png or an .svg")
+
+
 def test_one_bad_file_does_not_lose_the_others(pipegc, trace):
     outcome = pipegc("integrate", trace(T[:0], "empty.csv"), trace(PAIR), "--json")
     assert (outcome.status, len(outcome.objects)) == (2, 1)
@@ -132,4 +140,5 @@ def test_the_wheel_runs_the_demo_outside_the_checkout(tmp_path):
     assert str(ROOT) not in shown
     assert "Run 1, Stream 1: valid" in shown
     assert "Gross heating value" in shown
+    assert (site / "pipegc_tools" / "report" / "page.html").exists()
     assert (tmp_path / "chromatogram.png").read_bytes().startswith(b"\x89PNG")

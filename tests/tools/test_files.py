@@ -1,11 +1,12 @@
-import numpy as np
+import zipfile
+
+import openpyxl
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from pipegc.errors import InputError
 from pipegc_tools.files.gases import read_gas, read_peaks
-from pipegc_tools.files.traces import read_recording
 
 CLEAN = "component,mol_percent\nmethane,94.875\ni-C4,0.125\ncarbon dioxide,5\n"
 WANTED = {"methane": 948_750_000, "isobutane": 1_250_000, "carbon dioxide": 50_000_000}
@@ -49,19 +50,20 @@ def test_grouped_digits(saved, area):
     assert rows["", "methane"].reading.area == 951_535 * 10**11
 
 
+def test_an_area_that_may_be_decimals_or_thousands(saved):
+    with pytest.raises(InputError, match="line 2: '94,875' may have decimals or thousands"):
+        read_peaks(saved("component;area\nC1;94,875\nC2;5,125"))
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [
         ("", "is empty"),
         ("component,mol_percent\n", "no rows"),
         ("methane,100\n", "no header row"),
-        (b"PK\x03\x04\x00\x00\x08", "not a text file"),
+        (b"PK\x03\x04\x00\x00\x08", "no .xlsx workbook"),
         ("component,mol_percent,uncertanty\nC1,100,1", "line 1: unknown column 'uncertanty'"),
         ("component,mol_percent\nC1,94,875\nC2,5,125", "line 2: more cells"),
-        (
-            "component;mol_percent\nC1;94,875\nC2;5,125",
-            "line 2: '94,875' may have decimals or thousands",
-        ),
         ("component;mol_percent\nC1;94,5\nC2;5.5", "line 3: '5.5' has another decimal mark"),
         ("component,mol_percent\nC1,101\nC2,-1", "line 2: methane is 101 mol %"),
         ("component,mol_percent\nC1,0.95\nC2,0.05", "total 1 mol %"),
@@ -75,7 +77,7 @@ def test_a_bad_gas(saved, content, message):
 
 
 @settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
-@given(body=st.text('C12,;."\n\t -e%é', max_size=40))
+@given(body=st.text('C12,;."\n\t -e%é<(#', max_size=40))
 def test_any_rows_are_read_or_refused(saved, body):
     try:
         outcome = read_gas(saved("component,mol_percent\n" + body), 10**9).total_ppb >= 0
@@ -84,33 +86,101 @@ def test_any_rows_are_read_or_refused(saved, body):
     assert outcome
 
 
-def trace_text(times, header="time_s,signal"):
-    return "\n".join([header, *(f"{time:.4f},{number}" for number, time in enumerate(times))])
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Name,Mole fraction\nC1,0.94875\niC4,0.00125\nCO2,0.05",
+        "Compound\tppm\nC1\t948750\niC4\t1250\nCO2\t50000",
+        "Component,Concentration\nC1,0.94875\niC4,0.00125\nCO2,0.05",
+        "Component,Amount\n,(µmol/mol)\nC1,948750\niC4,1250\nCO2,50000",
+        'Component,Certified value\nC1,Balance\niC4,"1,250 ppm"\nCO2,5.0 %',
+        "Component,Result,Unit\nC1,94.875,mol %\niC4,1250,ppmv\nCO2,0.05,mol/mol",
+        "CAS No.,Component,Requested,Mol %,Wt %\n1,C1,95,94.875,87\n2,iC4,0.1,.125,1\n3,CO2,5,5,12",
+        "sep=;\nGas 7;;\n\nComponent;Mol-%\n"
+        "Methane (CH4);94,875\niso-Butane C4H10;0,125\nCO2 carbon dioxide;5",
+        CLEAN + "TOTAL:,100.0\nHeating value,1002\nSigned, on the first, in ink\n",
+        CLEAN + "\nAll values are traceable\n",
+    ],
+    ids=range(10),
+)  # fmt: skip
+def test_units_and_layouts(saved, content):
+    assert read_gas(saved(content), 0).amounts_ppb == WANTED
 
 
-def test_minutes_and_rounded_times(saved):
-    recording = read_recording(saved(trace_text(np.arange(600) / 3 / 60, "Time (min),Signal")))
-    assert recording.period_s == pytest.approx(1 / 3, rel=1e-4)
-    assert list(recording.signal) == list(range(600))
+def test_three_decimals_of_a_percentage_are_no_thousands(saved):
+    gas = read_gas(saved("component;mol %\nC1;94,875\nC2;5,125\nHe;<0,001\nH2;n.d."), 0)
+    assert list(gas.amounts_ppb.values()) == [948_750_000, 51_250_000, 0, 0]
 
 
-def test_a_gap_in_time_is_filled_and_counted(saved):
-    recording = read_recording(saved(trace_text([*range(20), *range(25, 45)])))
-    assert (len(recording.signal), recording.missing_points) == (45, 5)
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [
+        ("uncertainty", "0.025"),
+        ("Uncertainty (ppm)", "250"),
+        ("U (k=2)", "±0.05"),
+        ("Relative uncertainty (%)", "0.5"),
+    ],
+)
+def test_uncertainties(saved, heading, cell):
+    gas = read_gas(saved(f"component,mol %,{heading}\nC1,95,\nC2,5,{cell}"), 0)
+    assert gas.uncertainties_ppb == {"ethane": 250_000}
 
 
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (trace_text(range(5)), "has 5 points"),
-        (trace_text([*range(20), 3]), "line 22: the time does not increase"),
-        (trace_text(range(20)) + "\n20,nan", "line 22: signal 'nan' is not a number"),
-        (trace_text(range(20)) + "\n20", "line 22: signal '' is not a number"),
-        (trace_text([*range(20), 1e9]), "gaps in time"),
-        (trace_text(range(20), "time,signal"), "time_s or time_min"),
+        ("component,wt %\nC1,100", "line 1 has 'component', 'wt %'"),
+        ("component,Amount (vol %)\nC1,100", "no header row with the columns component and mol"),
+        ("component,amount,unit\nC1,100,mass %", "line 2: mol_percent: 'mass %' is not mol %"),
+        ("component,amount\nC1,balance\nC2,5", "line 3: the unit of 'amount' is not known"),
+        ("component,mol %\n,ppm\nC1,100", "line 2: the unit 'ppm' does not suit"),
+        ("component,mol %,Uncertainty (%)\nC1,100,1", "may be relative or not"),
+        ("component,mol %,ppm\nC1,100,1", "given twice, as 'mol %' and 'ppm'"),
+        ("component,mol %\nC1,99.9\nC2,<0.1", "line 3: '<0.1' is too vague"),
+        ("component,mol %\nC1,95\nButane (iso),5", "'Butane \\(iso\\)' is not a known"),
+        ("component,mol %\nC1,95\nEthane (CO2),5", "is not a known"),
+        ("component,mol %\nC1,99.9\nTotal,99.9\nC2,\n", "line 4: C2 has no mol_percent"),
+        ("component,mol %\nC1,0.95\nC2,0.05", "if they are fractions"),
+        (b"\xd0\xcf\x11\xe0" + bytes(99), "is an .xls"),
     ],
-    ids=lambda value: value[-20:],
+    ids=lambda value: str(value)[:30],
 )
-def test_a_bad_trace(saved, content, message):
+def test_what_is_ambiguous_is_refused(saved, content, message):
     with pytest.raises(InputError, match=message):
-        read_recording(saved(content))
+        read_gas(saved(content), 10**7)
+
+
+def workbook(path, **sheets):
+    book = openpyxl.Workbook()
+    book.active["A1"] = "A cover sheet"
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return book
+
+
+def test_a_workbook(tmp_path):
+    rows = [["Certificate"], [], [None, "Component", "Mol %"], [None, "C1", 94.875]]
+    rows += [[None, "iC4", "0.125"], [None, "CO2", 0.05], [None, "Total", "=SUM(C4:C6)"]]
+    book = workbook(path := tmp_path / "gas #1.xlsx", Gas=rows)
+    book["Gas"]["C6"].number_format = "0.00%"
+    book["Gas"]["C4"].number_format = '0.00" %"'
+    book.save(path)
+    assert read_gas(path, 0).amounts_ppb == WANTED
+
+
+def test_a_workbook_of_two_gases(tmp_path):
+    sheets = {name: [["component", "mol %"], [name, 100]] for name in ("N2", "CO2")}
+    workbook(path := tmp_path / "gases.xlsx", **sheets)
+    with pytest.raises(InputError, match="sheets N2, CO2 each hold such a table; add #N2"):
+        read_gas(path, 0)
+    assert list(read_gas(tmp_path / "gases.xlsx#co2", 0).amounts_ppb) == ["carbon dioxide"]
+
+
+def test_a_workbook_that_unpacks_to_too_much(tmp_path):
+    with zipfile.ZipFile(path := tmp_path / "gas.xlsx", "w", zipfile.ZIP_DEFLATED) as packed:
+        packed.writestr("xl/sharedStrings.xml", bytes(21_000_000))
+    with pytest.raises(InputError, match="unpacks to over"):
+        read_gas(path, 0)

@@ -7,6 +7,7 @@ import struct
 import subprocess
 import sys
 import time
+from contextlib import nullcontext
 from types import SimpleNamespace
 
 import pytest
@@ -15,7 +16,9 @@ from pymodbus import FramerType
 from pymodbus.client import ModbusSerialClient, ModbusTcpClient
 from pytest import approx
 
-from pipegc_tools.console_link import open_console
+from pipegc_tools.console_link import ConsoleLink, open_console
+from pipegc_tools.watch.simulated import SimulatedPort
+from support.bench import PASSWORD
 
 pytestmark = pytest.mark.xdist_group("served")
 
@@ -111,6 +114,37 @@ def test_export_and_audit_over_the_console_match_the_flash(served, pipegc):
     assert pipegc("audit", "--port", served.console, "--key", "ab" * 32).status == 1
 
 
+def test_watch_by_every_way(served, pipegc):
+    heating_value = f"{served.result['properties']['gross_dry_real']:.2f}"
+    for way in (
+        ["--port", served.console],
+        ["--rs485", "--port", served.modbus_rtu],
+        ["--tcp", f"127.0.0.1:{served.modbus_tcp}"],
+    ):
+        shown = pipegc("watch", *way, "--runs", 0).out
+        assert re.search(rf"stopped.*(80\.0|79\.9)\d C.*No alarms.*{heating_value}", shown, re.S)
+
+
+def test_a_report_over_the_console_matches_one_from_the_flash(served, pipegc, tmp_path):
+    pages = []
+    for source in (["--port", served.console], ["--folder", served.state]):
+        assert pipegc("report", *source, "--output", tmp_path / "a.html").status == 0
+        pages.append(re.findall("<td.*", (tmp_path / "a.html").read_text(encoding="utf-8")))
+    assert pages[0] == pages[1] != []
+
+
+def test_tune_from_the_host(pipegc, power_up, monkeypatch):
+    bench = power_up()
+    bench.log_in()
+    link = ConsoleLink(SimulatedPort(bench.simulation), "the simulator")
+    monkeypatch.setattr("pipegc_tools.commands.tune.open_console", lambda _: nullcontext(link))
+    monkeypatch.setattr("pipegc_tools.commands.tune.time.sleep", lambda _: bench.wait(300))
+    assert pipegc("tune", "--password", "mistaken").refused("password")
+    assert pipegc("tune", "--password", PASSWORD).out.endswith("--accept to use it.\n")
+    assert pipegc("tune", "--password", PASSWORD, "--accept", "--json").objects[0]["accepted"]
+    assert (bench.ask("tune")["state"], bench.ask("status")["login"]) == ("none", None)
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
@@ -120,6 +154,8 @@ def test_export_and_audit_over_the_console_match_the_flash(served, pipegc):
         (["export", "--port", "no-such-port"], "no such port"),
         (["export", "--folder", "no-such-folder"], "holds no records"),
         (["export", "--since", "01/02/2026"], "not a UTC time"),
+        (["watch", "--port", "no-such-port"], "no such port"),
+        (["watch", "--fault", "air-leak"], "needs --sim"),
         (["audit", "--key", "12"], "64 hexadecimal"),
     ],
 )

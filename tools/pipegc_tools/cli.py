@@ -10,7 +10,6 @@ from pipegc.errors import InputError
 from pipegc_tools.commands import (
     bench,
     calc,
-    campaign,
     demo,
     deploy,
     integrate,
@@ -49,8 +48,7 @@ _GROUPS: dict[str, tuple[Callable[..., int], ...]] = {
 for panel, commands in _GROUPS.items():
     for command in commands:
         app.command(rich_help_panel=panel, epilog=epilog(command.__name__))(command)
-bench.app.command()(campaign.campaign)
-app.add_typer(bench.app, name="bench")
+app.add_typer(bench.app, name="bench", rich_help_panel="With no analyzer")
 
 
 def run(arguments: list[str] | None) -> int:

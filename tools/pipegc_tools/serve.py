@@ -4,6 +4,7 @@ import os
 import select
 import signal
 import socket
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -34,8 +35,6 @@ class Ports:
 
 @contextmanager
 def open_ports(station: Station) -> Iterator[Ports]:
-    if not hasattr(os, "openpty"):
-        raise InputError("--serve needs a pseudo-terminal, which this system does not have")
     with ExitStack() as stack:
         console, console_name = stack.enter_context(_terminal())
         rs485, rs485_name = stack.enter_context(_terminal())
@@ -55,6 +54,8 @@ def open_ports(station: Station) -> Iterator[Ports]:
 @contextmanager
 def _terminal() -> Iterator[tuple[int, str]]:
     """(our end, the path of the terminal's end)"""
+    if sys.platform == "win32":
+        raise InputError("--serve needs a pseudo-terminal, which Windows lacks; try watch --sim")
     import tty
 
     ours, theirs = os.openpty()

@@ -1,14 +1,13 @@
 """Whether the stated uncertainty of the heating value is as large as its errors."""
 
 import random
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
-from itertools import repeat
 from math import sqrt
 
 from pipegc.properties.billing import U_GPA_CONSTANTS
 from pipegc_sim.plant.gases import STANDARD, blend
 from pipegc_tools.bench.methods import heating_value_error_percent, run_method
+from pipegc_tools.bench.workers import in_parallel
 from pipegc_tools.station import Choices, gas_of
 
 _CERTIFICATE_GRADES = (0.0025, 0.005, 0.01)  # relative standard uncertainties
@@ -51,5 +50,5 @@ def run_trial(seed: int, method: str = "gpa2261") -> Trial | None:
 
 def run_trials(seeds: range, method: str) -> list[Trial]:
     """The valid ones."""
-    with ProcessPoolExecutor() as pool:
-        return [trial for trial in pool.map(run_trial, seeds, repeat(method)) if trial]
+    trials = in_parallel("Analysing", run_trial, [(seed, method) for seed in seeds])
+    return [trial for trial in trials if trial]

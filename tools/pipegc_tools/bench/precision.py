@@ -1,7 +1,7 @@
 """The scatter of heating value, beside that of an integrator which is told each peak's limits."""
 
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 
@@ -9,62 +9,92 @@ from pipegc_sim.plant.gases import PIPELINE
 from pipegc_sim.plant.species import SPECIES
 from pipegc_sim.simulation import Simulation
 from pipegc_tools.bench.statistics import Scatter, heating_value
-from pipegc_tools.files.recording import Floats
+from pipegc_tools.files.recording import Recording
+from pipegc_tools.integration import recording_of
 from pipegc_tools.interpreters import next_result
 from pipegc_tools.station import Choices, set_up
 
-_FRONT, _BACK = 0.75, 1.25  # in base widths from the top; they hold 99.7 % of a simulated band
-_LEVEL_S = 1.0  # outside each limit, over which the baseline is averaged
+Tops = dict[str, float]  # seconds, by component
+
+# In base widths before and after the top. Narrower limits cut the flanks; wider let wander in.
+_LIMITS = ((0.55, 0.85), (0.65, 1.0), (0.75, 1.25))
+_LEVELS_S = (1.0, 2.0, 3.0)  # outside each limit, over which the baseline is averaged
 _BACKFLUSHED_WIDTH_S = 3.2
+_METHANE_LOAD = 1.18  # of its width
 
 
 @dataclass
 class Precision:
     ours_percent: float  # 2 sigma
-    told_percent: float
+    told_percent: float  # with the limits that do best on these very traces
 
 
 def measure(ambient_c: float, runs: int, seed: int) -> Precision:
-    values, traces, times = [], [], []
+    values, traces = [], []
     choices = Choices(seed=seed, ambient_c=ambient_c)
     with set_up(choices) as station, Simulation(station.scenario, station.flash) as simulation:
         for _ in range(runs):
             report = station.with_truth(next_result(simulation))
             values.append(report["properties"]["gross_dry_real"].approximate())
-            times.append({p["name"]: p["rt_s"].approximate() for p in report["peaks"] if p["name"]})
+            tops_s = {p["name"]: p["rt_s"].approximate() for p in report["peaks"] if p["name"]}
             trace = simulation.app.instrument.channels["tcd"].trace
-            axis_s = trace.start_us / 1e6 + trace.period_ns / 1e9 * np.arange(trace.length)
-            traces.append((axis_s, np.array(trace.counts[: trace.length], dtype=float)))
-    tops_s = {name: float(np.mean([t[name] for t in times if name in t])) for name in times[0]}
-    areas = np.array([_told_areas(*trace, tops_s) for trace in traces])
-    amounts = areas / areas.mean(axis=0) * [PIPELINE[name] for name in tops_s]
-    told = [heating_value(dict(zip(tops_s, row))) for row in amounts]
-    truth = heating_value(PIPELINE)
-    return Precision(*(Scatter.of(found, truth).two_sigma_percent for found in (values, told)))
+            traces.append((recording_of(trace, station.method, "tcd"), tops_s))
+    return Precision(_two_sigma(values), told_two_sigma(traces))
 
 
-def _told_areas(times_s: Floats, counts: Floats, tops_s: dict[str, float]) -> list[float]:
-    """Peaks that overlap share a straight baseline, and part at the lowest point between."""
-    groups: list[list[float]] = []  # a start, the tops, an end
+def told_two_sigma(traces: list[tuple[Recording, Tops]]) -> float:
+    found, valleys = [], _valleys(*traces[0])
+    for limits, level_s in product(_LIMITS, _LEVELS_S):
+        areas = np.array([_told_areas(*trace, valleys, limits, level_s) for trace in traces])
+        amounts = areas / areas.mean(axis=0) * [PIPELINE[name] for name in traces[0][1]]
+        found.append(_two_sigma([heating_value(dict(zip(traces[0][1], row))) for row in amounts]))
+    return min(found)
+
+
+def _two_sigma(values: list[float]) -> float:
+    return Scatter.of(values, heating_value(PIPELINE)).two_sigma_percent
+
+
+def _valleys(recording: Recording, tops_s: Tops) -> dict[str, float]:
+    """How far from the top before it each peak begins, as a share of the way to its own."""
+    times_s, shares = recording.times_s, {}
+    for (_, left_s), (name, right_s) in pairwise(tops_s.items()):
+        between = (times_s > left_s) & (times_s < right_s)
+        lowest_s = times_s[between][recording.signal[between].argmin()]
+        shares[name] = float((lowest_s - left_s) / (right_s - left_s))
+    return shares
+
+
+def _told_areas(
+    recording: Recording,
+    tops_s: Tops,
+    valleys: dict[str, float],
+    limits: tuple[float, float],
+    level_s: float,
+) -> list[float]:
+    """Peaks that overlap share a straight baseline, and part at their true valley."""
+    groups: list[list[float]] = []  # a start, any drops, an end
+    before_s = 0.0
     for name, top_s in tops_s.items():
-        width_s = _BACKFLUSHED_WIDTH_S
-        if name in SPECIES:
-            species = SPECIES[name]
-            width_s = species.trapped_width_s if species.trap_s < 100 else species.width_s
-        width_s *= 1.18 if name == "methane" else 1  # for its load
-        start_s, end_s = top_s - _FRONT * width_s, top_s + _BACK * width_s
-        if groups and start_s < groups[-1][-1] + _LEVEL_S:
-            groups[-1][-1:] = [top_s, end_s]
+        start_s, end_s = top_s - limits[0] * _width_s(name), top_s + limits[1] * _width_s(name)
+        if groups and start_s < groups[-1][-1] + level_s:
+            groups[-1][-1:] = [before_s + valleys[name] * (top_s - before_s), end_s]
         else:
-            groups.append([start_s, top_s, end_s])
-    areas = []
-    for start_s, *tops, end_s in groups:
-        knots_s = (start_s - _LEVEL_S / 2, end_s + _LEVEL_S / 2)
-        levels = [counts[abs(times_s - knot_s) < _LEVEL_S / 2].mean() for knot_s in knots_s]
-        net = counts - np.interp(times_s, knots_s, levels)
-        cuts_s = [start_s]
-        for left_s, right_s in pairwise(tops):
-            between = (times_s > left_s) & (times_s < right_s)
-            cuts_s.append(times_s[between][net[between].argmin()])
-        areas += np.diff(np.interp([*cuts_s, end_s], times_s, np.cumsum(net))).tolist()
+            groups.append([start_s, end_s])
+        before_s = top_s
+    times_s, running, areas = recording.times_s, np.cumsum(recording.signal), []
+    for cuts_s in groups:
+        edges_s = np.array([cuts_s[0] - level_s, *cuts_s, cuts_s[-1] + level_s])
+        middles_s, spans_s = (edges_s[1:] + edges_s[:-1]) / 2, np.diff(edges_s)
+        means = np.diff(np.interp(edges_s, times_s, running)) / spans_s
+        baseline = np.interp(middles_s, middles_s[[0, -1]], means[[0, -1]])
+        areas += ((means - baseline) * spans_s)[1:-1].tolist()
     return areas
+
+
+def _width_s(name: str) -> float:
+    if name not in SPECIES:
+        return _BACKFLUSHED_WIDTH_S
+    species = SPECIES[name]
+    width_s = species.trapped_width_s if species.trap_s < 100 else species.width_s
+    return width_s * (_METHANE_LOAD if name == "methane" else 1)

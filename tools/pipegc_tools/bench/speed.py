@@ -2,16 +2,23 @@
 
 import json
 import time
+import tracemalloc
+from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
+import numpy as np
+
 from pipegc_sim.simulation import Simulation
+from pipegc_tools.files.recording import Recording
+from pipegc_tools.files.traces import read_recording
+from pipegc_tools.integration import integrate_recording, recording_of
 from pipegc_tools.interpreters import run_micropython
 from pipegc_tools.station import Choices, set_up
 
 _TIMING = """
-import json, sys, time
+import gc, json, sys, time
 from pipegc.chromatogram.integrator import integrate
 from pipegc.chromatogram.trace import Trace
 counts, period_ns = json.load(open(sys.argv[1]))
@@ -19,15 +26,22 @@ trace = Trace(len(counts))
 for count in counts:
     trace.append(count)
 trace.set_time_axis(0, period_ns)
-for _ in range(21):
+for _ in range(200):
+    gc.collect()
     began = time.ticks_us()
     integrate(trace)
     print(time.ticks_diff(time.ticks_us(), began))
 """
 
 
-def measure(cycles: int) -> tuple[float, float]:
-    """Medians: microseconds a point on the Unix port, and seconds a simulated cycle on CPython."""
+@dataclass
+class Speeds:
+    point_us: list[float]  # of each try on the Unix port; a shared host slows many of them
+    cycle_s: float  # the median, simulated on CPython
+    recording: Recording
+
+
+def measure(cycles: int) -> Speeds:
     with set_up(Choices()) as station, Simulation(station.scenario, station.flash) as simulation:
         results, cycles_s = simulation.probe.results, []
         for _ in range(cycles + 1):
@@ -40,4 +54,21 @@ def measure(cycles: int) -> tuple[float, float]:
         path = Path(scratch, "trace.json")
         path.write_text(json.dumps([list(trace.counts[: trace.length]), trace.period_ns]))
         times_us = [int(line) for line in run_micropython(["-c", _TIMING, str(path)])]
-    return median(times_us) / trace.length, median(cycles_s[1:])
+    recording = recording_of(trace, station.method, "tcd")
+    return Speeds([x / trace.length for x in times_us], median(cycles_s[1:]), recording)
+
+
+def of_a_file(recording: Recording, times: int) -> tuple[int, float, float]:
+    """Points, seconds and the most memory in MB, for so many such runs end to end."""
+    signal = np.tile(recording.signal, times)
+    with TemporaryDirectory(prefix="pipegc-") as scratch:
+        path, times_s = Path(scratch, "trace.csv"), recording.period_s * np.arange(len(signal))
+        np.savetxt(path, np.c_[times_s, signal], "%.4f", ",", header="time_s,signal", comments="")
+        began_s = time.perf_counter()
+        integrate_recording(read_recording(path))
+        taken_s = time.perf_counter() - began_s
+        tracemalloc.start()
+        integrate_recording(read_recording(path))
+        peak_bytes = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+    return len(signal), taken_s, peak_bytes / 1e6

@@ -14,10 +14,10 @@ _GROUPS = (("butane", 1.0), ("pentane", 0.3), ("hexane heptane octane nonane dec
 _MOST_UNMEASURED, _LEAST_METHANE = 0.2, 45
 
 
-def pipeline_gases(path: Path) -> list[Amounts]:
+def all_gases(path: Path) -> list[Amounts]:
     with blame(path):
         try:
-            gases = [
+            return [
                 {
                     canonical(name): float(x)
                     for name, x in row.items()
@@ -27,9 +27,12 @@ def pipeline_gases(path: Path) -> list[Amounts]:
             ]
         except (ValueError, TypeError):
             raise InputError("every cell but gas_id must be a number") from None
-        found = [gas for gas in gases if _is_pipeline_gas(gas)]
-        if not found:
-            raise InputError("holds no pipeline gas")
+
+
+def pipeline_gases(path: Path) -> list[Amounts]:
+    found = [gas for gas in all_gases(path) if _is_pipeline_gas(gas)]
+    if not found:
+        raise InputError(f"{path}: holds no pipeline gas")
     return found
 
 

@@ -25,6 +25,7 @@ Until = Annotated[str | None, typer.Option(help="UTC; up to but not including it
 TimeUnit = Annotated[
     Literal["s", "min"] | None, typer.Option(help="Of a trace whose file does not say.")
 ]
+Runs = Annotated[int, typer.Option(min=2, help="For each row.")]
 Combustion = Annotated[str, typer.Option(help=f"ISO 6976, in C: {', '.join(COMBUSTION)}.")]
 Metering = Annotated[str, typer.Option(help=f"ISO 6976, in C: {', '.join(METERING)}.")]
 BasePsia = Annotated[str, typer.Option(help="GPA 2172's pressure base.")]

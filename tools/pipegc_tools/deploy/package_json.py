@@ -15,4 +15,4 @@ def package_json() -> str:
 
 
 if __name__ == "__main__":
-    (layout.FIRMWARE / "package.json").write_text(package_json())
+    (layout.FIRMWARE / "package.json").write_bytes(package_json().encode())

@@ -67,7 +67,9 @@ def _read_ezchrom(source: Source) -> list[Recording]:
     while start < len(lines) and not re.match(_FIGURE, lines[start]):
         key, _, rest = lines[start].replace('"', "").partition(":")
         header[key], start = [cell.strip() for cell in rest[1:].split(rest[:1] or ",")], start + 1
-    points = [cell for cell in header["Total Data Points"] if cell.isascii() and cell.isdigit()]
+    points = [
+        cell for cell in header.get("Total Data Points", []) if cell.isascii() and cell.isdigit()
+    ]
     counts = [int(cell[:12]) for cell in points]
     if sum(counts) != len(lines) - start:
         raise InputError(f"has {len(lines) - start} points, but its header says {sum(counts)}")

@@ -46,7 +46,8 @@ class Source:
                 path, part = Path(str(path)[:at]), str(path)[at + 1 :]
         try:
             with path.open("rb") as file:
-                source = cls(file.read(most_bytes + 1), part)
+                size = os.fstat(file.fileno()).st_size or most_bytes  # a pipe has none
+                source = cls(file.read(min(size, most_bytes) + 1), part)
         except OSError as error:
             raise InputError(f"cannot be read: {error.strerror}") from None
         source.check_size(most_bytes)

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from pipegc.chromatogram.peak import FUSED
 from pipegc_tools.files.recording import Floats, Recording
 from pipegc_tools.output import Report
 from pipegc_tools.pictures.canvas import AMBER, FILL, GREY, INK, RED
@@ -25,7 +26,7 @@ class Chromatogram:
 def draw(title: str, charts: list[Chromatogram], width_in: float = 12) -> Figure:
     """Methane dwarfs the rest, so each detector is drawn at up to three scales."""
     scales = [_reaches(chart.peaks) for chart in charts]
-    heights_in = [1.3 + 1.0 * len(reaches) + 0.7 * (len(reaches) > 1) for reaches in scales]
+    heights_in = [1.4 + 0.9 * len(reaches) + 0.6 * (len(reaches) > 1) for reaches in scales]
     figure = Figure(figsize=(width_in, sum(heights_in) * width_in / 9), layout="constrained")
     parts = figure.subfigures(len(charts), 1, height_ratios=heights_in, squeeze=False)[:, 0]
     for part, chart, reaches in zip(parts, charts, scales):
@@ -94,13 +95,14 @@ def _label(axes: Axes, peak: Report, name: str | None, upright: bool) -> None:
     height = peak["height"].approximate()
     top = (peak["rt_s"].approximate(), peak["baseline"][1].approximate() + max(0, height))
     upright = upright and len(name or "unknown") > 3
+    aside = FUSED in peak["marks"] and len(name or "unknown") > 3
     axes.annotate(
         name or "unknown",
         top,
-        xytext=(-3 if upright else 0, 3),
+        xytext=(-3 if aside else 0, 3),
         textcoords="offset points",
         rotation=90 * upright,
-        ha="right" if upright else "center",
+        ha="right" if aside else "center",
         fontsize=8.5,
     ).set_in_layout(False)
 

@@ -52,7 +52,7 @@ def calibration_page(archive: Archive, number: int | None) -> Page:
     sections += [
         _drift(method, alike),
         events.diagnosis_section(
-            events.suspected_in(alarms), "The log has none from its time in use."
+            events.suspected_in(alarms), "The log has none.", "Diagnoses while it was in use"
         ),
         events.log_section("Later calibrations that were refused", refusals, ("cause",)),
     ]
@@ -67,7 +67,7 @@ def calibration_page(archive: Archive, number: int | None) -> Page:
         )
         or "not measured",
     }
-    verdict, tone = ("In use" if made is every[-1] else "Replaced"), GOOD
+    verdict, tone = ("The latest" if made is every[-1] else "Replaced"), GOOD
     if made.doubt:
         verdict, tone, facts["Certificate refused"] = "IN DOUBT", BAD, made.doubt
     return Page(f"Calibration {made.number}", verdict, tone, facts, sections, problems)

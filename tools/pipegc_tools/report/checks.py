@@ -49,7 +49,11 @@ def _of_peaks(method: Method, calibration: Calibration, measured: bool) -> Itera
     yield "Range", "the standard's table" if measured else None, (flag.OUT_OF_RANGE,)
     limit = "within half to twice" if standard.name != "iso6974" else "ISO 6974 Table 4"
     yield "Near the calibration gas", limit if measured else None, (flag.FAR_FROM_STANDARD,)
-    limit = "1.5 between neighbours" if standard.resolved else "valleys under 10 %"
+    limit = (
+        "1.5, between the peaks that the standard names"
+        if standard.resolved
+        else "valleys under 10 %"
+    )
     yield "Resolution", limit if measured else None, (flag.POOR_RESOLUTION,)
     if least_uv := standard.butane_uv_per_percent:
         limit = f"{least_uv} µV per mol % of n-butane, if it has 0.05 mol %"
@@ -84,6 +88,7 @@ def _of_a_spectrum() -> Iterator[Check]:
 
 def _of_any_run(method: Method, calibration: Calibration) -> Iterator[Check]:
     zones = [f"{name} ±{zone.tolerance_c:g} °C" for name, zone in method.zones.items()]
+    yield "Diagnosis", "no fault suspected", (flag.SUSPECTED_FAULT,)
     yield "Temperature", ", ".join(zones), (flag.OVEN_OUT_OF_LIMITS,)
     limit = (
         f"the last one passed, and under {method.recipe.standard.calibration_age_s // 3600} h old"

@@ -33,11 +33,11 @@ def _finding(alarm: Report) -> Report:
     }
 
 
-def diagnosis_section(findings: list[Report], otherwise: str) -> Section:
+def diagnosis_section(findings: list[Report], otherwise: str, title: str = "Diagnosis") -> Section:
     rows = [[one["cause"], "; ".join(one["evidence"]), one["action"]] for one in findings]
     table = Table(["Suspected cause", "Evidence", "What to do"], rows)
     table.tones = dict.fromkeys(range(len(rows)), DOUBTFUL)
-    return Section("Diagnosis", [table if rows else otherwise])
+    return Section(title, [table if rows else otherwise])
 
 
 def log_section(title: str, entries: list[Report], keys: tuple[str, ...]) -> Section:

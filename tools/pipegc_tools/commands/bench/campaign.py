@@ -21,8 +21,8 @@ Option = typer.Option
 
 def campaign(
     plants: Annotated[int, Option(min=1, help="To tune; the rest runs on these.")] = 20,
-    trials: Annotated[int, Option(min=0, help="Of each fault that has a size.")] = 8,
-    healthy: Annotated[int, Option(min=0, help="Runs with no fault.")] = 1000,
+    trials: Annotated[int, Option(min=0, help="Of each fault that has a size.")] = 24,
+    healthy: Annotated[int, Option(min=0, help="Runs with no fault.")] = 3000,
     gases: Annotated[Path | None, Option(help="NIST's natural_gas_compositions.csv.")] = None,
     seed: int = 1,
 ) -> int:

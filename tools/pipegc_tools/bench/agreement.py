@@ -1,0 +1,145 @@
+"""Areas on real chromatograms, against those that each instrument's own software gave."""
+
+import json
+import time
+import warnings
+from collections.abc import Callable
+from contextlib import redirect_stdout, suppress
+from dataclasses import dataclass, field
+from multiprocessing import get_context
+from pathlib import Path
+
+import numpy as np
+
+from pipegc.errors import InputError
+from pipegc_tools.files.recording import Recording
+from pipegc_tools.files.text import blame, read_text
+from pipegc_tools.files.traces import read_recording
+from pipegc_tools.integration import integrate_recording
+from pipegc_tools.output import Report, progress
+
+Peaks = list[tuple[float, float]]  # seconds and area
+Outcome = tuple[Peaks | None, float]  # None if it failed; and the seconds that it took
+
+_CLEAR_NOISES = 1000
+_CLEAN_BASELINE = 0.005  # of the area, between the vendor's and a chord's
+_NEAR_S, _NEAR_SHARE = 0.5, 0.005
+
+
+@dataclass
+class Case:
+    recording: Recording
+    listed: int  # peaks in the vendor's table
+    clear: Peaks  # those of them that leave little room for opinion
+
+
+@dataclass
+class Agreement:
+    errors_percent: list[float] = field(default_factory=list)  # infinite if missed
+    extras: list[int] = field(default_factory=list)
+    times_s: list[float] = field(default_factory=list)
+    failures: int = 0
+
+    def add(self, case: Case, outcome: Outcome) -> None:
+        found = outcome[0] or []
+        self.failures += outcome[0] is None
+        self.times_s.append(outcome[1])
+        self.extras += [max(0, len(found) - case.listed)] * bool(case.listed)
+        for rt_s, area in case.clear:
+            away_s, ours = min(((abs(at - rt_s), x) for at, x in found), default=(np.inf, 0.0))
+            near = away_s <= max(_NEAR_S, _NEAR_SHARE * rt_s)
+            self.errors_percent.append(abs(100 * (ours / area - 1)) if near else np.inf)
+
+
+def read_cases(folder: Path) -> list[Case]:
+    """Each CSV file that has the vendor's table beside it, as JSON."""
+    cases = []
+    for table in sorted(folder.glob("*.json")):
+        recording = read_recording(table.with_suffix(".csv"))
+        with blame(table):
+            try:
+                known = json.loads(read_text(table, 1_000_000))
+                usable = known["vendor_peaks"] if known.get("vendor_table_usable", True) else []
+                clear = [(p["rt_s"], p["area"]) for p in usable if _is_clear(p, recording)]
+            except (ValueError, KeyError, TypeError, AttributeError) as error:
+                raise InputError(f"is no table of vendor_peaks: {error!r}") from None
+        cases.append(Case(recording, len(known["vendor_peaks"]), clear))
+    if not any(case.clear for case in cases):
+        raise InputError(f"{folder}: holds no trace with a vendor's table of clear peaks")
+    return cases
+
+
+def _is_clear(peak: Report, recording: Recording) -> bool:
+    signal = recording.signal
+    steps = np.abs(np.diff(signal))
+    noise = max(0.6053 * np.median(np.abs(np.diff(signal, 2))), 0.3 * steps[steps > 0].min())
+    if not peak["name"] or peak["area"] <= 0 or (peak["height"] or 0) < _CLEAR_NOISES * noise:
+        return False
+    if peak["start_s"] is None:
+        return True
+    first, last = np.searchsorted(recording.times_s, [peak["start_s"] - 1e-4, peak["end_s"] + 1e-4])
+    inside = signal[first:last]
+    above_chord = inside.sum() - len(inside) * (inside[0] + inside[-1]) / 2
+    return bool(abs(above_chord * recording.period_s / peak["area"] - 1) <= _CLEAN_BASELINE)
+
+
+def agreement(
+    title: str, cases: list[Case], integrator: Callable[[Recording], Outcome]
+) -> Agreement:
+    found = Agreement()
+    with progress(title, len(cases)) as advance:
+        for case in cases:
+            found.add(case, integrator(case.recording))
+            advance(1)
+    return found
+
+
+def by_pipegc(recording: Recording) -> Outcome:
+    began_s = time.perf_counter()
+    peaks = integrate_recording(recording)["peaks"]
+    taken_s = time.perf_counter() - began_s
+    return [(peak["rt_s"].approximate(), peak["area"].approximate()) for peak in peaks], taken_s
+
+
+class HplcPy:
+    """In a process of its own, since a fit can go on for hours."""
+
+    def __init__(self, patience_s: float) -> None:
+        self._patience_s = patience_s
+        self._start()
+
+    def _start(self) -> None:
+        self._pool = get_context("spawn").Pool(1)
+        self._pool.apply(_load_hplc_py)
+
+    def close(self) -> None:
+        self._pool.terminate()
+
+    def integrate(self, recording: Recording, settings: dict[str, float]) -> Outcome:
+        job = self._pool.apply_async(_fit, (recording, settings))
+        job.wait(self._patience_s)
+        if job.ready():
+            return job.get()
+        self.close()
+        self._start()
+        return None, self._patience_s
+
+
+def _load_hplc_py() -> None:
+    import hplc.quant  # noqa: F401
+
+
+def _fit(recording: Recording, settings: dict[str, float]) -> Outcome:
+    """Its settings are in minutes, and its areas are plain sums of points."""
+    from hplc.quant import Chromatogram
+    from pandas import DataFrame
+
+    points = DataFrame({"time": recording.times_s / 60, "signal": recording.signal})
+    began_s, peaks = time.perf_counter(), None
+    with warnings.catch_warnings(action="ignore"), suppress(Exception), redirect_stdout(None):
+        fitted = Chromatogram(points)
+        areas = fitted.fit_peaks(verbose=False, **settings)["area"]
+        # Its retention_time is a skewed curve's location, which is not its top.
+        tops_s = recording.times_s[np.abs(fitted.unmixed_chromatograms).argmax(axis=0)]
+        peaks = [(float(at), float(area) * recording.period_s) for at, area in zip(tops_s, areas)]
+    return peaks, time.perf_counter() - began_s

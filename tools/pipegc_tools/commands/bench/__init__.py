@@ -1,0 +1,26 @@
+"""`pipegc bench`."""
+
+from collections.abc import Callable
+
+import typer
+
+from pipegc_tools.commands.bench import accuracy, campaign, endurance, references, resources
+
+app = typer.Typer(
+    help="Measure the figures that the manual quotes.",
+    epilog="Examples:\n  pipegc bench speed\n  pipegc bench precision --runs 30",
+    no_args_is_help=True,
+)
+
+_GROUPS: dict[str, tuple[Callable[..., int | None], ...]] = {
+    "Against outside data": (references.traces, references.properties),
+    "Simulated accuracy": (
+        *(accuracy.analyzer, accuracy.precision, accuracy.methods, accuracy.linearity),
+        *(accuracy.coverage, accuracy.shapes, accuracy.spectra, campaign.campaign),
+    ),
+    "Time and memory": (resources.speed, resources.turns, resources.memory, resources.wear),
+    "Endurance": (endurance.pollers, endurance.fuzz, endurance.soak),
+}
+for panel, commands in _GROUPS.items():
+    for command in commands:
+        app.command(rich_help_panel=panel)(command)
