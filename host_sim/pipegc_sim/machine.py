@@ -52,13 +52,13 @@ def machine_members(mcu: Mcu) -> dict[str, object]:  # noqa: C901 - small classe
             self._exchange(data)
 
         def readinto(self, buffer: bytearray, write: int = 0) -> None:
-            buffer[:] = self._exchange(bytes([write] * len(buffer)))
+            buffer[:] = self._exchange(bytes((write,)) * len(buffer))
 
         def _exchange(self, sent: bytes) -> bytearray:
             received = bytearray(b"\xff" * len(sent))  # floating
             for device in self._devices:
-                for index in range(len(sent) if device.selected else 0):
-                    reply = device.exchange(sent[index])
+                for index, byte in enumerate(sent) if device.selected else ():
+                    reply = device.exchange(byte)
                     if reply is not None:
                         received[index] &= reply
             return received

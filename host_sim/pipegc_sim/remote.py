@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _HERE = Path(__file__).resolve().parent
 _FRAME_BYTES = 64
+_AMPLE_HEAP_KB = 4096
 
 
 def program() -> str:
@@ -38,10 +39,14 @@ class _SoftResetError(Exception):
 
 
 class UnixPort:
-    def __init__(self, heap_kb: int = 4096, prelude: str = "") -> None:
-        """`prelude` is run before boot.py, in the namespace of `unix_port.py`."""
-        self._heap_kb = heap_kb
-        self._prelude = prelude
+    def __init__(self, heap_kb: int | None = None, prelude: str = "") -> None:
+        """`prelude` is run before boot.py, in the namespace of `unix_port.py`.
+
+        With no `heap_kb` the heap is ample, and the firmware's early collections are left out:
+        the link's own garbage would set them off, and they would be most of the work.
+        """
+        self._heap_kb = heap_kb or _AMPLE_HEAP_KB
+        self._job = {"prelude": prelude, "ample": not heap_kb}
         self.reports: list[Any] = []  # whatever the prelude's code has told
         self.live_bytes = 0  # in the heap after the firmware's latest collection
 
@@ -58,7 +63,7 @@ class UnixPort:
                 start_new_session=True,  # a Ctrl-C at the host's terminal is not the board's
             ) as process:
                 try:
-                    _Link(self, process, simulation, {"raw": raw_repl, "prelude": self._prelude})
+                    _Link(self, process, simulation, self._job | {"raw": raw_repl})
                 except _SoftResetError as reset:
                     raw_repl = reset.args[0]
                     simulation.rig.mcu.soft_reset()

@@ -2,7 +2,8 @@
 
 from math import cos, log, pi, sin, sqrt
 
-_MASK = (1 << 48) - 1
+_FACTOR, _MASK, _STEPS = 0x5DEECE66D, (1 << 48) - 1, float(1 << 40)
+_TURN = 2 * pi
 
 
 class Random:
@@ -15,11 +16,15 @@ class Random:
         self._state = (state ^ state >> 29) & _MASK
 
     def uniform(self, low: float = 0.0, high: float = 1.0) -> float:
-        self._state = (self._state * 0x5DEECE66D + 11) & _MASK
-        return low + (high - low) * ((self._state >> 8) + 0.5) / (1 << 40)
+        self._state = (self._state * _FACTOR + 11) & _MASK
+        return low + (high - low) * ((self._state >> 8) + 0.5) / _STEPS
 
     def normal(self, rms: float) -> float:
-        return rms * sqrt(-2 * log(self.uniform())) * cos(2 * pi * self.uniform())
+        """Every sample needs two of these, so it steps the sequence itself."""
+        first = (self._state * _FACTOR + 11) & _MASK
+        self._state = second = (first * _FACTOR + 11) & _MASK
+        radius = sqrt(-2 * log(((first >> 8) + 0.5) / _STEPS))
+        return rms * radius * cos(_TURN * (((second >> 8) + 0.5) / _STEPS))
 
 
 class Wander:

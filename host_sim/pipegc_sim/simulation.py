@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, Self
 
@@ -91,12 +92,12 @@ class Simulation:
     def idle(self, wait_ms: int, streams: list[Any], interruptible: bool = True) -> list[int]:
         """The board has nothing to do. Returns the places of the streams that can be read."""
         mcu, usb = self.rig.mcu, self.rig.usb
-        ready = [place for place, stream in enumerate(streams) if stream.any()] if wait_ms else []
+        ready = _readable(streams) if wait_ms else []
         if not ready:
-            self._pass(lambda: mcu.idle(1000 * wait_ms))
+            self._pass(mcu.idle, 1000 * wait_ms)
             while mcu.hung:
-                self._pass(lambda: mcu.timeline.advance(_STEP_US, wakeable=True))
-            ready = [place for place, stream in enumerate(streams) if stream.any()]
+                self._pass(partial(mcu.timeline.advance, wakeable=True), _STEP_US)
+            ready = _readable(streams)
         if interruptible and _CTRL_C in usb.to_board:
             usb.to_board = usb.to_board.partition(_CTRL_C)[2]
             raise KeyboardInterrupt
@@ -106,11 +107,12 @@ class Simulation:
         if news and not self.rig.mcu.dead:
             self.probe.hear(news)
 
-    def _pass(self, time: Callable[[], None]) -> None:
-        if not self.rig.mcu.dead:
-            time()
+    def _pass(self, wait: Callable[[int], None], span_us: int) -> None:
+        mcu = self.rig.mcu
+        if not mcu.dead:
+            wait(span_us)
             self._take_turns()
-        if self.rig.mcu.dead:
+        if mcu.dead:
             raise ResetError
 
     def _take_turns(self) -> None:
@@ -136,3 +138,7 @@ class Simulation:
             self._crash = error
         self._ended = True
         self._callers_turn.release()
+
+
+def _readable(streams: list[Any]) -> list[int]:
+    return [place for place, stream in enumerate(streams) if stream.any()]

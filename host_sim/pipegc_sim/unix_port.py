@@ -222,6 +222,8 @@ def _install_modules() -> None:
         ticks_diff=lambda later, earlier: (later - earlier + half) % (2 * half) - half,
     )
     modules["gc"] = _Module(gc, collect=_collect)
+    if _job["ample"]:
+        modules["gc"].threshold = lambda _bytes: None
     modules["sys"] = _Module(sys, stdin=usb, stdout=usb, path=sys.path)
     del modules["os"]
     modules["os"] = _Module(__import__("os"), urandom=board_os.urandom, uname=board_os.uname)

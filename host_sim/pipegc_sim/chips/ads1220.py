@@ -41,7 +41,8 @@ class Ads1220(SpiDevice):
         self.registers = [0, 0, 0, 0]
         self.powered = True
         self.selected = False
-        self._result = 0
+        self._result = self._ended_us = 0
+        self._measure: Callable[[], None] | None = None  # put off until somebody reads it
         self._outgoing: list[int] = []
         self._writing: list[int] = []  # the registers that the next bytes go to
         self._reading = False
@@ -52,13 +53,16 @@ class Ads1220(SpiDevice):
 
     def brown_out(self) -> None:
         self.registers = [0, 0, 0, 0]
-        self._converting = False
+        self._converting, self._measure = False, None
         self._epoch += 1
 
     def _on_select(self, level: int) -> None:
         self.selected = not level
         self._writing, self._reading = [], False
-        self._outgoing = self._result_bytes()
+        if self.selected:
+            if self._measure:
+                self._measure()
+            self._measure, self._outgoing = None, self._result_bytes()
 
     def _result_bytes(self) -> list[int]:
         return [self._result >> 16 & 0xFF, self._result >> 8 & 0xFF, self._result & 0xFF]
@@ -110,15 +114,18 @@ class Ads1220(SpiDevice):
         )
         hum_uv = self._hum_uv * self._hum_passed(period_us / 1e6, rate == 0 and mode == 0)
 
-        def finish() -> None:
-            if epoch != self._epoch:
-                return
-            end_s = timeline.now_us / 1e6
+        def measure() -> None:
+            end_s = self._ended_us / 1e6
             level_uv = _OFFSET_UV + self._random.normal(noise_uv)
             if wired:
                 level_uv += self._input_uv(end_s - period_us / 1e6, end_s)
                 level_uv += hum_uv * sin(2 * pi * self._hum_hz * end_s)
             self._result = max(-0x800000, min(0x7FFFFF, round(level_uv * counts_per_uv)))
+
+        def finish() -> None:
+            if epoch != self._epoch:
+                return
+            self._ended_us, self._measure = timeline.now_us, measure
             self._converting = self._converting and bool(self.registers[1] & 4)
             if self._converting:
                 timeline.after(period_us, finish)

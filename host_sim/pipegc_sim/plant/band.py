@@ -7,6 +7,7 @@ from pipegc_sim.rng import Random
 _TAILING = 1.0  # the exponential's time constant over the Gaussian's sigma: USP factor 1.23
 _SIGMAS_PER_WIDTH = 4 * sqrt(1 + 0.45 * _TAILING**2)
 _CENTRE = 0.62 * _TAILING  # how far, in sigmas, the tail delays the top
+_RATE, _OFFSET, _ROOT_2 = 1 / _TAILING, 0.5 / _TAILING**2, sqrt(2)
 
 NOTHING_UV_S = 1e-3
 
@@ -16,8 +17,8 @@ def eluted(past: float, width: float) -> float:
     u = past * _SIGMAS_PER_WIDTH / width + _CENTRE
     if u < -7:
         return 0.0
-    tail = exp(0.5 / _TAILING**2 - u / _TAILING) * erfc((1 / _TAILING - u) / sqrt(2))
-    return (erfc(-u / sqrt(2)) - tail) / 2
+    tail = exp(_OFFSET - u * _RATE) * erfc((_RATE - u) / _ROOT_2)
+    return (erfc(-u / _ROOT_2) - tail) / 2
 
 
 class Dose:

@@ -135,6 +135,6 @@ class Columns(Separator):
             widths_past = (band.travelled_s - band.length_s) / band.width_s
             if widths_past < 5 and abs(band.area_uv_s) * (1 - band.diverted) > NOTHING_UV_S:
                 kept.append(band)
-                if widths_past > -2 and band.speed:
+                if widths_past > -2 and band.speed and share:
                     self._emerging.append((band, band.area_uv_s * share))
         self._bands = kept
