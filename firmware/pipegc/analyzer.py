@@ -3,7 +3,7 @@
 from pipegc.analysis import Analysis, result_of
 from pipegc.calibrator import Calibration, Calibrator
 from pipegc.chromatogram.blank import Blank
-from pipegc.diagnosis.history import History
+from pipegc.diagnosis.history import CALIBRATED, CALIBRATING, History
 from pipegc.health.alarms import (
     CALIBRATION_FAILED,
     LIMITS,
@@ -124,6 +124,7 @@ class Analyzer:
 
     def abandon_calibration(self) -> None:
         self._calibrator = None
+        self.history.signs.pop(CALIBRATING, None)
 
     def next_stream(self, method: Method, now_ms: int) -> Stream | None:
         """What to inject next; None if nothing is wanted.
@@ -177,8 +178,11 @@ class Analyzer:
 
         calibration, history, stream = self.calibration, self.history, run.stream.number
         if not stream:
-            yield from examine_run(run, None, calibration, history)
+            usual = Calibration({}) if self._commissioning else calibration
+            yield from examine_run(run, None, usual, history)
             self._calibrate_with(run, now_ms)
+            if not self._calibrator:
+                history.signs.pop(CALIBRATING, None)
             self.review()
             return None
         check_calibration(run, calibration, self.alarms.cause(CALIBRATION_FAILED, "calibration"))
@@ -188,7 +192,7 @@ class Analyzer:
         yield from examine_run(run, result.composition, calibration, history)
         yield
         # Another stream's faults are in the alarm, and not in this stream's result.
-        findings = diagnose([history.signs.get(0, {}), history.signs[stream]], self.alarms)
+        findings = diagnose([history.signs.get(CALIBRATED, {}), history.signs[stream]], self.alarms)
         if findings:
             run.flags.add(SUSPECTED_FAULT, " or ".join([one["cause"] for one in findings]))
         self.review()
@@ -232,11 +236,12 @@ class Analyzer:
         if summary.valid:
             self.good_summaries[summary.stream] = summary
 
-    def resume(self, summary: Summary) -> None:
-        """An analysis from before the restart. They come oldest first."""
+    def resume(self, summary: Summary, setup: int) -> None:
+        """An analysis from before the restart, oldest first, and the latest setup's number."""
         summary.figures = summary.as_floats()
         self.note(summary)
-        if summary.valid and SUSPECTED_FAULT not in from_mask(summary.flag_bits, NUMBERED):
+        suspect = SUSPECTED_FAULT in from_mask(summary.flag_bits, NUMBERED)
+        if summary.valid and summary.setup == setup and not suspect:
             amounts = summary.composition_ppb.items()
             self.history.sound[summary.stream] = {n: ppb / PERCENT_PPB for n, ppb in amounts}
 
@@ -246,7 +251,7 @@ class Analyzer:
 
     def _objection(self, made: Calibration, method: Method) -> str | None:
         """Why a calibration whose runs agree is wrong all the same."""
-        from pipegc.diagnosis.examination import examine_calibration
+        from pipegc.diagnosis.verdict import examine_calibration
 
         made.certificate_checksum, schedule = self._certificate_checksum, method.schedule
         if not schedule or not self.certificate:
@@ -258,9 +263,7 @@ class Analyzer:
             objection = (
                 excessive_change(last.responses, made.responses, most, standard) or objection
             )
-        if objection:
-            signs.update(self.history.signs[0])
-        self.history.signs[0] = signs
+        self.history.signs[CALIBRATED] = signs
         return objection
 
     def _calibrate_with(self, run: Run, now_ms: int) -> None:
@@ -270,8 +273,11 @@ class Analyzer:
         if not calibrator or not calibrator.finished:
             return
         self._calibrator = None
-        made = calibrator.outcome(self.calibration)
+        made, signs = calibrator.outcome(self.calibration), self.history.signs
+        signs[CALIBRATED] = {}
         failure = self._objection(made, method) if made else calibrator.failure
+        if failure:  # its last run may show why
+            signs[CALIBRATED].update(signs.get(CALIBRATING, {}))
         self.alarms.set(CALIBRATION_FAILED, "calibration", failure)
         if not timetable:
             return

@@ -176,10 +176,14 @@ class App:
             services.start(_OUTPUTS, Outputs(self.board, self.analyzer, self.calendar, site).run)
         if bus and not services.has(_SERIAL):
             services.start(_SERIAL, lambda pulse: serve_serial(pulse, bus, site, self.registers))
-        if site.tcp and not services.has(_TCP):
-            from pipegc.comms.modbus.tcp_port import TcpPort
-
-            services.start(_TCP, TcpPort(self, site.tcp).run)
+        alarms = self.analyzer.alarms
+        if site.tcp and not services.has(_TCP) and not alarms.cause(NETWORK_DOWN, _TCP):
+            try:
+                from pipegc.comms.modbus.tcp_port import TcpPort
+            except ImportError:
+                alarms.set(NETWORK_DOWN, _TCP, "this build of MicroPython has no network")
+            else:
+                services.start(_TCP, TcpPort(self, site.tcp).run)
 
     async def _restart_control(self) -> None:
         self._control.cancel_all()

@@ -100,6 +100,10 @@ class Decimal:
         return text.rstrip("0").rstrip(".") if self.places else text
 
 
+def kilopascals(pascals: int) -> Decimal:
+    return Decimal(divide(pascals, 10), 2)
+
+
 def _unsigned(text: str) -> str:
     return text[1:] if text[:1] in ("+", "-") else text
 

@@ -2,7 +2,8 @@
 
 Flashed bytecode is copied into the heap as it is imported, and all of it would leave too little
 room. So the integrator, the calculation of a result and the console's commands are imported
-within functions, and released again. No object that outlives its job may be of their classes.
+within functions, and released again. An object that outlives its job keeps its module's code, so
+only a tuning does.
 """
 
 import gc
@@ -28,7 +29,6 @@ DIAGNOSIS = (
     "diagnosis.forerunner",
     "diagnosis.run_signs",
     "diagnosis.gas_signs",
-    "diagnosis.calibration_signs",
     "diagnosis.examination",
     "diagnosis.rules",
 )

@@ -186,6 +186,59 @@ def test_a_leak_that_begins_in_a_power_cut_is_seen(bench):
     assert bench.result()["diagnosis"] == ["air-leak"]
 
 
+def test_a_restart_does_not_clear_a_leak(bench):
+    FAULTS["air-leak"](bench.rig)
+    assert [bench.result() for _ in range(2)][-1]["diagnosis"] == ["air-leak"]
+    bench.rig.cut_power(30)
+    bench.wait(31)
+    history = bench.app.analyzer.history
+    assert history.to_keep()  # for when the archive's recent analyses all have the leak
+    assert bench.result()["diagnosis"] == ["air-leak"]
+
+
+def test_a_restart_after_a_stream_was_taken_out(power_up, tmp_path):
+    bench = power_up(gases=[PIPELINE, STANDARD], state=tmp_path)
+    bench.result(), bench.result()
+    bench.change(f"method.streams {json.dumps([{'name': 'One', 'valve': 'stream_1'}])}")
+    bench.simulation.probe.results.clear()
+    bench.result()
+    bench.rig.cut_power(30)
+    assert (bench.result()["valid"], list(bench.app.analyzer.history.sound)) == (True, [1])
+
+
+def test_columns_that_are_a_little_quick_hide_no_leak(bench):
+    FAULTS["column-aged"](bench.rig, 0.016)
+    bench.plant.sample_system.gases["stream_1"] = blend(PIPELINE, {"ethane": 7.5})
+    assert [bench.result() for _ in range(2)][-1]["diagnosis"] == ["column-aged"]
+    FAULTS["air-leak"](bench.rig, 0.005)
+    assert "air-leak" in [bench.result() for _ in range(2)][-1]["diagnosis"]
+
+
+def test_a_high_carrier_is_not_blamed_on_the_columns_or_the_gas(bench):
+    bench.plant.carrier_supply = 1.03
+    result = bench.result()
+    assert ("carrier-out-of-limits" in result["flags"], result["diagnosis"]) == (True, [])
+
+
+def test_a_calibration_that_is_stopped_leaves_no_sign(bench):
+    FAULTS["carrier-low"](bench.rig)
+    assert bench.do("calibrate")["ok"]
+    bench.wait(600)
+    assert bench.do("stop")["ok"]
+    bench.wait(300)
+    FAULTS["carrier-low"](bench.rig, 0)
+    bench.simulation.probe.results.clear()
+    assert bench.do("start")["ok"]
+    assert bench.result()["diagnosis"] == []
+
+
+def test_recommissioning_accepts_a_slower_valve(bench):
+    FAULTS["trap-mistimed"](bench.rig, 1.3)
+    assert bench.do("recommission")["ok"]
+    result = calibrated(bench)
+    assert (result["valid"], result["calibration"], result["diagnosis"]) == (True, 2, [])
+
+
 def test_carry_over_from_the_gas_before(power_up):
     method = json.loads((layout.METHODS / "gpa2261.json").read_text())
     del method["sample"]["min_kpa"]

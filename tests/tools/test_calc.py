@@ -105,7 +105,7 @@ def trace(csv_file):
     def save(gas, late=1.0, stray=0):
         peaks = [peak(late * TIMES_S[name], 4, 1000 * x) for name, x in gas.items()]
         signal = noise() + sum(peaks) + peak(75, 4, stray)
-        return csv_file("time_s,signal", zip(T.round(2), signal.round(3)))
+        return csv_file("Time (s),Intensity", zip(T.round(2), signal.round(3)))
 
     return save
 

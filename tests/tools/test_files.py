@@ -6,7 +6,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from pipegc.errors import InputError
-from pipegc_tools.files.gases import read_gas, read_peaks
+from pipegc_tools.files.gases import read_gas, read_peaks, read_rows
+from pipegc_tools.files.spectra import SpectrumReader
 
 CLEAN = "component,mol_percent\nmethane,94.875\ni-C4,0.125\ncarbon dioxide,5\n"
 WANTED = {"methane": 948_750_000, "isobutane": 1_250_000, "carbon dioxide": 50_000_000}
@@ -50,9 +51,46 @@ def test_grouped_digits(saved, area):
     assert rows["", "methane"].reading.area == 951_535 * 10**11
 
 
-def test_an_area_that_may_be_decimals_or_thousands(saved):
-    with pytest.raises(InputError, match="line 2: '94,875' may have decimals or thousands"):
-        read_peaks(saved("component;area\nC1;94,875\nC2;5,125"))
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("name;area\nC1;94,875\nC2;5,125", "line 2: '94,875' may have decimals or thousands"),
+        ("name\tarea\nC1\t1.250\nC2\t830", "line 2: '1.250' may have decimals or thousands"),
+        ("name,area\nC1,900\nC2,80\nTotal,1000", "line 4: the areas do not add up"),
+        ("name,area\nC1,900\nSubtotal,900\nC6+ backflush,8", "line 4: .* not a known component"),
+    ],
+)
+def test_a_bad_table_of_peaks(saved, content, message):
+    with pytest.raises(InputError, match=message):
+        read_peaks(saved(content))
+
+
+def test_a_data_systems_table_of_peaks(saved):
+    rows = read_peaks(
+        saved("Peak,Area,Area,Name\n#,[pA*s],%,\n1,90,100,Hexanes (C6+)\n2,n.a.,0,C1")
+    )
+    assert {key[1]: row.reading.area for key, row in rows.items()} == {
+        "hexanes plus": 90 * 10**12,
+        "methane": 0,
+    }
+    assert rows["", "methane"].units["area"] == "pas"
+
+
+def test_other_quantities_in_other_units(saved):
+    columns = ("component", "pressure_kpa", "barometer_kpa", "mass_g", "molar_mass")
+    header = "name,Pressure (mmHg),Barometric pressure (mbar),Weight (mg),MW\n"
+    (row,) = read_rows(saved(header + "C1,760,990,1500,16"), columns, [["component"], ["mass_g"]])
+    assert [row.number(name, 2) for name in columns[1:]] == [10133, 9900, 150, 1600]
+    with pytest.raises(InputError, match="unknown column 'Pressure \\(psig\\)'"):
+        read_rows(
+            saved("name,mass_g,Pressure (psig)\nC1,1,2"), columns, [["component"], ["mass_g"]]
+        )
+
+
+def test_spectra_in_two_units(saved):
+    reader = SpectrumReader()
+    assert reader.spectrum(saved("m/z,Height (pA)\n16,50")) == {16: 50}
+    assert reader.spectrum(saved("m/z,Height (nA)\n16,0.5")) == {16: 500}
 
 
 @pytest.mark.parametrize(
@@ -99,9 +137,13 @@ def test_any_rows_are_read_or_refused(saved, body):
         "sep=;\nGas 7;;\n\nComponent;Mol-%\n"
         "Methane (CH4);94,875\niso-Butane C4H10;0,125\nCO2 carbon dioxide;5",
         CLEAN + "TOTAL:,100.0\nHeating value,1002\nSigned, on the first, in ink\n",
-        CLEAN + "\nAll values are traceable\n",
+        CLEAN + "\nAll values are traceable\nCylinder pressure,150 bar",
+        CLEAN + ",100",
+        "Parameter,Value,Unit\nVolume,10,L\n" + CLEAN.replace("i-C4", "i-Butane (C4)"),
+        "component  mol%\nmethane  balance\niso-C4  0.125\ncarbon dioxide  5",
+        "Gas,mol %,\nC1,94.875,\niC4,1250,ppm\nCO2,5,",
     ],
-    ids=range(10),
+    ids=range(14),
 )  # fmt: skip
 def test_units_and_layouts(saved, content):
     assert read_gas(saved(content), 0).amounts_ppb == WANTED
@@ -117,6 +159,7 @@ def test_three_decimals_of_a_percentage_are_no_thousands(saved):
     [
         ("uncertainty", "0.025"),
         ("Uncertainty (ppm)", "250"),
+        ('"Uncertainty (mol %, k=2)"', "0.05"),
         ("U (k=2)", "±0.05"),
         ("Relative uncertainty (%)", "0.5"),
     ],
@@ -129,7 +172,7 @@ def test_uncertainties(saved, heading, cell):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("component,wt %\nC1,100", "line 1 has 'component', 'wt %'"),
+        ("component,wt %\nC1,100", "line 1 has 'component', 'wt %', and mass"),
         ("component,Amount (vol %)\nC1,100", "no header row with the columns component and mol"),
         ("component,amount,unit\nC1,100,mass %", "line 2: mol_percent: 'mass %' is not mol %"),
         ("component,amount\nC1,balance\nC2,5", "line 3: the unit of 'amount' is not known"),
@@ -140,6 +183,18 @@ def test_uncertainties(saved, heading, cell):
         ("component,mol %\nC1,95\nButane (iso),5", "'Butane \\(iso\\)' is not a known"),
         ("component,mol %\nC1,95\nEthane (CO2),5", "is not a known"),
         ("component,mol %\nC1,99.9\nTotal,99.9\nC2,\n", "line 4: C2 has no mol_percent"),
+        (CLEAN + "He,0.5%,estimated", "line 5: more cells"),
+        (CLEAN + "Total,100\n\nTraces,ppm\nH2S,0.8", "line 7: a second table begins"),
+        (CLEAN + "name,mol %,uncertainty\nC1,100,1", "line 5: a second table begins"),
+        ('name,mol %,note\nC1,99,\nC2,0.5,"\nC3,0.5,"', "line 4: a quotation mark"),
+        ("Composition in % by mass\nname,concentration\nC1,100", "its title says 'by mass'"),
+        (",Weight\nname,%\nC1,100", "its title says 'Weight'"),
+        ("name,result,basis\nC1,100,wt %", "'wt %' is not mol %"),
+        ("name,Concentration,Analytical Result\nC1,100,99", "given twice"),
+        ("name,mol %,U\nC1,100,1", "unknown column 'U'; head it uncertainty or expanded"),
+        ("name,mol %,uncertainty,k\nC1,100,1,2", "unknown column 'k'"),
+        ("name,mol %,relative uncertainty (%)\nC1,100,50 ppm", "must be in %"),
+        ("name,mol %\nEthane (C3),100", "is not a known"),
         ("component,mol %\nC1,0.95\nC2,0.05", "if they are fractions"),
         (b"\xd0\xcf\x11\xe0" + bytes(99), "is an .xls"),
     ],
@@ -167,6 +222,7 @@ def test_a_workbook(tmp_path):
     book = workbook(path := tmp_path / "gas #1.xlsx", Gas=rows)
     book["Gas"]["C6"].number_format = "0.00%"
     book["Gas"]["C4"].number_format = '0.00" %"'
+    book["Gas"]["C5"], book["Gas"]["C5"].number_format = 1250, '0.0" ppm"'
     book.save(path)
     assert read_gas(path, 0).amounts_ppb == WANTED
 

@@ -42,7 +42,9 @@ CHEMSTATION = '"Path","File"\n"C:\\a","b.D"\n"Signal: b.D\\TCD1A.ch"\n' + rows("
 FUSION = json.dumps({"detectors": {"moduleA:tcd": {"nValuesPerSecond": 2, "values": POINTS}}})
 KINDS = {
     "csv": "time_s,signal\n" + rows("{s},{x}"),
-    "tsv": "Run 7\n\nTime (min)\tStep (s)\tValue (pA)\n" + rows("{min:.6f}\tn.a.\t{x}") + "End",
+    "tsv": "Run 7\nTime\t10:32\n\nTime (min)\tStep (s)\tValue (pA)\n"
+    + rows("{min:.6f}\tn.a.\t{x}")
+    + "End",
     "semicolons": "Time;TCD\nms;µV\n" + with_commas(rows("{s}e3;{x}.0")),
     "spaces": "  seconds  signal\n" + rows("{s:9} {x:7}"),
     "ezchrom": EZCHROM,
@@ -141,18 +143,19 @@ def test_channels():
     assert [read(text, part)[0].signal[0] for part in ("fid", "1")] == [-100, 100]
     with pytest.raises(InputError, match="'ecd' is not one of its channels: TCD, FID"):
         read(text, "ecd")
+    assert len(read("time_s,Response (pA),Response (uV)\n" + rows("{s},{x},{x}"))) == 2
     text = "time_s,signal,detector\n" + rows("{s},{x},tcd") + rows("{s},-{x},fid")
     assert [(one.channel, one.signal[0]) for one in read(text)] == [("tcd", 100), ("fid", -100)]
 
 
-@pytest.mark.parametrize("header", ["", "time,signal\n"])
+@pytest.mark.parametrize("header", ["", "A title\n", "time,signal\n"])
 def test_a_time_with_no_unit(header):
     with pytest.raises(InputError, match="--time-unit"):
         read(header + rows("{s},{x}"))
     assert read(header + rows("{s},{x}"), time_unit="min")[0].period_s == pytest.approx(30)
 
 
-@pytest.mark.parametrize("hertz", [3, 250])
+@pytest.mark.parametrize("hertz", [3, 160, 250, 2000])
 def test_times_that_are_rounded_even_beyond_their_spacing(hertz):
     (found,) = read(columns(np.arange(6000) / hertz / 60, "Time (min),Signal"))
     assert found.period_s == pytest.approx(1 / hertz, rel=1e-4)
@@ -174,7 +177,7 @@ def test_a_gap_in_time_is_filled_and_counted(period_s, lost):
         (columns(range(20)) + "\n20,nan", "line 22: signal 'nan' is not a number"),
         (columns(range(20)) + "\n20", "line 22: signal '' is not a number"),
         (columns([*range(20), 1e9]), "gaps in time"),
-        ("time_s,signal\n" + "1,1\n" * 1_000_001 * 3, "more than 1000000 points"),
+        ("time_s,signal\n" + "1,1\n" * 1_010_000, "more than 1000000 points"),
         (EZCHROM[:-10], "has 38 points, but its header says 40"),
         (SHIMADZU[:-26], "has 38 points, but its header says 40"),
         (FUSION[:-10], "cut short"),

@@ -9,8 +9,8 @@ from pipegc.health.flags import Flags
 from pipegc.metrology.standards import Standard
 from pipegc_tools.files import traces
 from pipegc_tools.files.gases import Key, Row, match_units, read_peaks
+from pipegc_tools.files.header import NoHeaderError
 from pipegc_tools.files.recording import Recording
-from pipegc_tools.files.table import NoHeaderError
 from pipegc_tools.files.text import Source, blame
 from pipegc_tools.peak_naming import Namer
 

@@ -3,7 +3,7 @@
 import json
 
 from pipegc import civil
-from pipegc.fixed import Decimal, divide
+from pipegc.fixed import Decimal, kilopascals
 from pipegc.health import flags
 from pipegc.jsontext import record
 from pipegc.metrology.gas import percent
@@ -114,7 +114,7 @@ def _calibration(number: int, payload: bytes) -> "Report":
     report = _heading(number, made.time_s)
     report["method_checksum"] = made.method_checksum
     report["certificate_checksum"] = made.certificate_checksum
-    report["carrier_kpa"] = made.carrier_pa and Decimal(divide(made.carrier_pa, 10), 2)
+    report["carrier_kpa"] = made.carrier_pa and kilopascals(made.carrier_pa)
     report["responses"] = [
         record(
             ("detector", key[0]),

@@ -3,7 +3,7 @@
 from pipegc import civil, jsontext
 from pipegc.analysis import Analysis
 from pipegc.chromatogram.peak import Peak, PeakTable
-from pipegc.fixed import Decimal, divide
+from pipegc.fixed import Decimal, divide, kilopascals
 from pipegc.hardware.adc_ranges import to_nanovolts
 from pipegc.health.alarms import Alarms
 from pipegc.jsontext import record
@@ -50,9 +50,7 @@ def analysis_report(analysis: Analysis) -> "Report":
             verdict["corrected"] = key in analysis.calibration.curves
             report["linearity"][key[1]] = verdict
     pressures = analysis.run.pressures_pa.items()
-    report["pressures_kpa"] = record(
-        *[(name, Decimal(divide(pa, 10), 2)) for name, pa in pressures]
-    )
+    report["pressures_kpa"] = record(*[(name, kilopascals(pa)) for name, pa in pressures])
     report["peaks"] = _run_peaks(analysis.run)
     return report
 

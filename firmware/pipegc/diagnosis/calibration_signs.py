@@ -4,6 +4,8 @@ from math import exp, log
 
 from pipegc.diagnosis import gas_signs
 from pipegc.diagnosis.gas_signs import METHANE, NITROGEN, tolerance
+from pipegc.diagnosis.history import scaled
+from pipegc.metrology.components import HEXANES_PLUS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,10 +20,10 @@ _LINE = (
     (("propane",), 44.10),
     (("isobutane", "n-butane"), 58.12),
     (("neopentane", "isopentane", "n-pentane"), 72.15),
-    (("hexanes plus",), 93.19),
+    ((HEXANES_PLUS,), 93.19),
 )
 _SLOPE = 0.63  # of GPA 2261 Table IIA's responses, ethane to C6+
-_PENTANES, _HEXANES = _LINE[3][0], "hexanes plus"
+_PENTANES = _LINE[3][0]
 # Methane's response over nitrogen's and over ethane's, by that table
 _METHANE_RATIOS, _WEAK_METHANE = ((NITROGEN, 0.770), ("ethane", 0.574)), 0.9
 _ALL_WEAK = 0.03
@@ -38,7 +40,7 @@ def off_the_line(found: "Sensitivities") -> dict[str, float]:
     }
     if len(offsets) < 4:
         return {}
-    lighter = [x for name, x in offsets.items() if name not in _PENTANES + (_HEXANES,)]
+    lighter = [x for name, x in offsets.items() if name not in _PENTANES + (HEXANES_PLUS,)]
     trusted = sorted(lighter if len(lighter) >= 3 else offsets.values())
     return {name: exp(x - trusted[len(trusted) // 2]) - 1 for name, x in offsets.items()}
 
@@ -83,8 +85,7 @@ def check_change(
         off.update({name: changes[name] for name in pentanes})
     if not off:
         return
-    scale = sum(gas.values()) / sum(read.values())
-    gas_signs.check_mixing({n: scale * x for n, x in read.items()}, gas, streams, _MIXING, signs)
+    gas_signs.check_mixing(scaled(read, sum(gas.values())), gas, streams, _MIXING, signs)
     if list(off) == [METHANE] and off[METHANE] < -0.02:
         signs["methane-fell"] = f"methane responds {-100 * off[METHANE]:.1f} % less than {since}"
     else:
@@ -101,11 +102,11 @@ def _name_pattern(off: "Percents", changes: "Percents", against: str, signs: "Si
     )
     weak = [name for name, x in off.items() if x < 0]
     pentanes = [changes[name] for name in _PENTANES if name in changes]
-    if "n-pentane" in weak and changes.get(_HEXANES, 0.0) > 0.5 * -off["n-pentane"]:
+    if "n-pentane" in weak and changes.get(HEXANES_PLUS, 0.0) > 0.5 * -off["n-pentane"]:
         sign = "pentane-cut"
     elif len(weak) == len(off) > 1 and pentanes and max(pentanes) < 0:
         sign = "heavies-weak"
-    elif list(off) == weak == [_HEXANES]:
+    elif list(off) == weak == [HEXANES_PLUS]:
         sign = "heavies-weak" if pentanes and max(pentanes) < -0.05 else "hexanes-weak"
     elif list(off) == [NITROGEN] and not weak:
         sign = "nitrogen-strong"

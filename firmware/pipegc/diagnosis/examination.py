@@ -1,35 +1,31 @@
-"""Looks at each run and each calibration for signs, and keeps the forecasts."""
+"""Looks at each run for signs, and keeps the forecasts."""
 
 from pipegc.calibrator import Calibration
 from pipegc.chromatogram.trace import Trace
-from pipegc.diagnosis import calibration_signs, forerunner, gas_signs, upsets
+from pipegc.diagnosis import forerunner, gas_signs, upsets
 from pipegc.diagnosis.footprint import Footprint
 from pipegc.diagnosis.gas_signs import NITROGEN
-from pipegc.diagnosis.history import History
+from pipegc.diagnosis.history import History, scaled
 from pipegc.diagnosis.run_signs import margins_s, signs_of_run, spoilers
 from pipegc.diagnosis.trend import Trend
 from pipegc.health import flags as flag
-from pipegc.methods.method import Method
+from pipegc.methods.sampling import DAILY
 from pipegc.metrology.composition import Mixture
-from pipegc.metrology.gas import PERCENT_PPB, Gas
+from pipegc.metrology.gas import PERCENT_PPB
 from pipegc.run import Run
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
 
-    from pipegc.diagnosis.gas_signs import Percents
     from pipegc.diagnosis.rules import Signs
-    from pipegc.metrology.recipe import Key
-    from pipegc.metrology.response import Response
 
-_ODD_TOTAL_PPB = PERCENT_PPB // 20
-_MIXING = (0.6, 0.4)  # a stream that goes further has been switched
+_MIXING = (0.6, 0.5)  # a stream that goes further has been switched
 _STANDARD = "the calibration gas"
-_BLANK_HYDROGEN = 0.15  # mol %; the calibration gas's reading is noise, if it is less
-_CERTIFICATE_SIGMAS = 3
-_FIRST = "commissioning"
-_HARMLESS = ("methane-weak", "certificate-total")  # a calibration with only these is still used
+_STANDING = ("peaks-early", "peaks-late", "nonlinear")  # these may last, and leave the gas right
+# In mol % of hydrogen
+_LEAST_BLANK = 0.06  # less than this in the calibration gas is noise
+_MOST_REMEMBERED = 0.15  # so that a large amount is forgotten as soon as a small one
 
 
 def examine_trace(run: Run, trace: Trace, usual: Footprint | None) -> "Generator[None, None, None]":
@@ -60,7 +56,7 @@ def examine_run(
     if composition and run.tables:
         _examine_gas(run, composition, calibration, history, signs)
         _examine_hydrogen(run, calibration, history, signs)
-    history.previous = stream
+    history.previous = stream if stream or run.stream.role == DAILY else None
     for evidence in spoilers(run, calibration.footprint if stream else None, signs):
         run.flags.add(flag.SPOILT_RUN, evidence)
 
@@ -73,20 +69,26 @@ def _examine_gas(
         return
     total = composition.corrected_total_ppb / PERCENT_PPB
     gas = {name: ppb / PERCENT_PPB for name, ppb in composition.injected_ppb.items()}
-    now, standard = _scaled(gas, total), _standard_of(calibration.responses)
-    gas_signs.check_total(total, gas, standard, signs)
+    now = scaled(gas, total)
+    standard = {key[1]: one.amount_ppb / PERCENT_PPB for key, one in calibration.responses.items()}
+    if calibration.barometer_at(run.pressures_pa) != (1, 1):  # else the weather would be blamed
+        gas_signs.check_total(total, gas, standard, signs)
     before, creeping = history.sound.get(stream), False
     if before:
-        others = _streams(run.method, history, stream)
+        others = history.gases(run.method, stream)
         others[_STANDARD] = standard
         creeping = gas_signs.check_step(now, before, signs)
-        towards = gas_signs.check_mixing(gas, _scaled(before, 100), others, _MIXING, signs)
+        towards = gas_signs.check_mixing(gas, scaled(before, 100), others, _MIXING, signs)
         creeping = creeping or bool(towards)
-        previous = run.method.streams[history.previous - 1].name if history.previous else _STANDARD
-        if "follows-other-gas" in signs and towards == previous:
-            signs["carry-over"] = signs["follows-other-gas"] + ", which was injected just before"
+        if "follows-other-gas" in signs and history.previous is not None:
+            names = [_STANDARD] + [one.name for one in run.method.streams]
+            if towards == names[history.previous]:
+                signs["carry-over"] = (
+                    signs["follows-other-gas"] + ", which was injected just before"
+                )
+    history.suspect[stream] = any([sign not in _STANDING for sign in signs])
     # Only a real change moves the mark, so that the steps of a growing leak add up.
-    if not creeping and not signs and not run.flags.reasons_invalid:
+    if not creeping and not history.suspect[stream] and not run.flags.reasons_invalid:
         history.sound[stream] = now
 
 
@@ -100,64 +102,12 @@ def _examine_hydrogen(run: Run, calibration: Calibration, history: History, sign
     per_area = gas_signs.HYDROGEN_WEAKER * nitrogen.amount_ppb / PERCENT_PPB / nitrogen.size
     found, noise = [per_area * area for area in run.footprint.forerunner]
     blank = per_area * calibration.footprint.forerunner[0] if calibration.footprint else 0.0
-    found -= blank if abs(blank) > _BLANK_HYDROGEN else 0.0
-    # One run is too noisy. The mean is capped so that it forgets a large amount as soon as a small.
-    mean = (history.hydrogen.get(stream, 0.0) + found) / 2
-    spoilt = [sign for sign in signs if sign != "total-low"]
-    history.hydrogen[stream] = 0.0 if spoilt else max(-_BLANK_HYDROGEN, min(mean, _BLANK_HYDROGEN))
+    if abs(blank) > _LEAST_BLANK and blank * found > 0:  # its own noise must never make a peak
+        found -= min(blank, found, key=abs)
+    mean = (history.hydrogen.get(stream, 0.0) + found) / 2  # one run is too noisy
+    spoilt = [sign for sign in signs if sign != "total-low" and sign not in _STANDING]
+    history.hydrogen[stream] = 0 if spoilt else max(-_MOST_REMEMBERED, min(mean, _MOST_REMEMBERED))
     gas_signs.check_hydrogen(mean, found, noise, signs)
-
-
-def examine_calibration(
-    made: Calibration, last: Calibration | None, method: Method, gas: Gas, history: History
-) -> "tuple[Signs, str | None]":
-    """Also, why it is refused, if it is. Only the first detector's areas are looked at."""
-    signs: Signs = {}
-    detector, quantities = next(iter(method.detectors)), method.recipe.quantities
-    keys = [key for key in made.responses if key[0] == detector and not quantities[key].by_height]
-    stated = _standard_of({key: made.responses[key] for key in keys})
-    if abs(gas.total_ppb - 100 * PERCENT_PPB) > _ODD_TOTAL_PPB:
-        signs["certificate-total"] = f"the certificate totals {gas.total_ppb / PERCENT_PPB:.2f} %"
-    if method.schedule and method.schedule.line_per_mille < 1000:
-        areas = {key[1]: made.responses[key].size / stated[key[1]] for key in keys}
-        calibration_signs.check_physics(areas, stated, method.schedule.line_per_mille / 1000, signs)
-    earlier = [(last, "the last calibration"), (last.first, _FIRST)] if last else []
-    for other, since in earlier:
-        if other and (other is last or all([sign in _HARMLESS for sign in signs])):
-            shared = [key for key in keys if key in other.responses]
-            _compare(made, other, shared, since, _streams(method, history, 0), signs)
-            if other is not last:  # a detector may age, and that is what calibrating is for
-                signs.pop("all-weak", None)
-    if made.curves:
-        signs.pop("methane-weak", None)
-    return signs, "; ".join(
-        [signs[sign] for sign in sorted(signs) if sign not in _HARMLESS]
-    ) or None
-
-
-def _compare(
-    made: Calibration,
-    other: Calibration,
-    keys: "list[Key]",
-    since: str,
-    streams: "dict[str, Percents]",
-    signs: "Signs",
-) -> None:
-    size = other.barometer_pa / made.barometer_pa if other.barometer_pa and made.barometer_pa else 1
-    read, stated, doubts = {}, {}, {}
-    for key in keys:
-        new, old, name = made.responses[key], other.responses[key], key[1]
-        read[name], stated[name] = (
-            size * old.amount_of(new.size) / PERCENT_PPB,
-            new.amount_ppb / PERCENT_PPB,
-        )
-        doubts[name] = gas_signs.tolerance(stated[name]) if since == _FIRST else 0.0
-        if made.certificate_checksum != other.certificate_checksum:
-            both = (new.uncertainty**2 + old.uncertainty**2) ** 0.5
-            curvature = 0.001 * abs(new.amount_ppb - old.amount_ppb) / PERCENT_PPB
-            doubts[name] += (_CERTIFICATE_SIGMAS * both + curvature) * stated[name]
-    if keys:
-        calibration_signs.check_change(read, stated, doubts, since, streams, signs)
 
 
 def _forecast(run: Run, history: History) -> None:
@@ -176,19 +126,3 @@ def _forecast(run: Run, history: History) -> None:
     ]
     known = [(days, name) for days, name in forecasts if days is not None]
     history.valve_days, history.valve_peak = min(known) if known else (None, None)
-
-
-def _streams(method: Method, history: History, but: int) -> "dict[str, Percents]":
-    numbers = [number for number in history.sound if number != but]
-    return {
-        method.streams[number - 1].name: _scaled(history.sound[number], 100) for number in numbers
-    }
-
-
-def _standard_of(responses: "dict[Key, Response]") -> "Percents":
-    return {key[1]: response.amount_ppb / PERCENT_PPB for key, response in responses.items()}
-
-
-def _scaled(gas: "Percents", total: float) -> "Percents":
-    scale = total / sum(gas.values())
-    return {name: scale * x for name, x in gas.items()}

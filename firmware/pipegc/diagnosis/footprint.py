@@ -24,6 +24,6 @@ class Footprint:
     def unpack(fields: "list[Any]") -> "Footprint":
         footprint = Footprint()
         peaks, footprint.noise, footprint.lags_ms = fields[:3]
-        footprint.forerunner = (sum(fields[3:]), 0)
+        footprint.forerunner = (fields[3] if len(fields) > 3 else 0, 0)  # not every record has it
         footprint.peaks_ms = record(*peaks)
         return footprint

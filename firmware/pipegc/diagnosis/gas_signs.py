@@ -2,6 +2,8 @@
 
 from math import sqrt
 
+from pipegc.diagnosis.history import scaled
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pipegc.diagnosis.rules import Signs
@@ -48,14 +50,13 @@ def check_step(now: "Percents", before: "Percents", signs: "Signs") -> bool:
     fall = 1 - now[METHANE] / before[METHANE]
     if fall > 0.01 and _follow(now, before, rest + [NITROGEN], 1.0, fall / 4):
         signs["methane-fell"] = f"methane's peak fell {100 * fall:.1f} %, and the others hardly"
-    scale = sum(before.values()) / sum(now.values())
-    now = {name: scale * x for name, x in now.items()}
+    now = scaled(now, sum(before.values()))
     nitrogen, factor = before.get(NITROGEN, 0.0), now[METHANE] / before[METHANE]
     rise = now.get(NITROGEN, 0.0) - nitrogen
+    diluted = _follow(now, before, rest, factor, 0.002 * abs(rise))
     # The smaller the step, the more exactly the rest must follow, or a real blend would pass.
-    strictness = min(1.0, 0.3 + abs(rise))
-    diluted = _follow(now, before, rest, factor, 0.002 * abs(rise), strictness)
-    if diluted and rise > _LEAST_NITROGEN_STEP + tolerance(nitrogen) / 2:
+    exactly = diluted and _follow(now, before, rest, factor, 0.002 * abs(rise), 0.35 + abs(rise))
+    if exactly and rise > _LEAST_NITROGEN_STEP + tolerance(nitrogen) / 2:
         signs["nitrogen-step"] = f"nitrogen rose {rise:.2f} mol %, and all else fell in proportion"
     if _is_pentane_cut(now, before):
         signs["pentane-cut"] = (
@@ -82,10 +83,10 @@ def check_mixing(
         ways = [(other.get(n, 0.0) - before[n]) / tolerance(before[n]) for n in names]
         share = sum([x * y for x, y in zip(steps, ways)]) / max(1.0, sum([y * y for y in ways]))
         strays = [abs(x - share * y) - 0.03 * abs(x) for x, y in zip(steps, ways)]
-        if not 0 < share < limits[0] or max(strays) > limits[1]:
+        if not 0 < share < limits[0] or max(strays) > 1:
             continue
         towards = label
-        shown = len([y for y in ways if abs(share * y) > 0.7]) >= 2
+        shown = max(strays) <= limits[1] and len([y for y in ways if abs(share * y) > 0.7]) >= 2
         if shown and share > _LEAST_LEAK and sqrt(sum([x * x for x in steps])) > _SURE:
             signs["follows-other-gas"] = f"it has moved {100 * share:.0f} % of the way to {label}"
             break

@@ -1,4 +1,4 @@
-"""What diagnosis remembers from run to run. A restart leaves only `sound`."""
+"""What diagnosis remembers from run to run."""
 
 from pipegc.diagnosis.trend import Trend
 
@@ -8,14 +8,19 @@ if TYPE_CHECKING:
 
     from pipegc.diagnosis.gas_signs import Percents
     from pipegc.diagnosis.rules import Signs
+    from pipegc.methods.method import Method
+
+# Keys of `signs`, besides the streams' numbers
+CALIBRATING, CALIBRATED = 0, -1  # the latest run of one in progress, and the last one's verdict
 
 
 class History:
     def __init__(self) -> None:
-        self.signs: dict[int, Signs] = {}  # of each stream's latest run; 0 is the calibration
+        self.signs: dict[int, Signs] = {}  # of each stream's latest run
         self.sound: dict[int, Percents] = {}  # each stream, as it was at its last real change
         self.hydrogen: dict[int, float] = {}  # each stream's running estimate, in mol %
-        self.previous = 0  # the stream that was injected last
+        self.suspect: dict[int, bool] = {}  # whether its latest run showed a sign
+        self.previous: int | None = None  # the stream injected last, or 0 for the daily gas
         self.findings: list[dict[str, Any]] = []
         self.carrier = Trend()
         self.retention: dict[str, Trend] = {}
@@ -23,3 +28,22 @@ class History:
         self.valve_days: float | None = None
         self.valve_peak: str | None = None  # that will meet a valve event first
         self.margin: tuple[float, str] | None = None  # the least, in seconds, and whose
+
+    def gases(self, method: "Method", but: int) -> "dict[str, Percents]":
+        """The other streams', by name and normalized."""
+        known = [one for one in method.streams if one.number in self.sound and one.number != but]
+        return {one.name: scaled(self.sound[one.number], 100) for one in known}
+
+    def to_keep(self) -> "list[Any]":
+        """Else a restart would take a leak for the gas. The others come back from the archive."""
+        kept = [number for number in sorted(self.sound) if self.suspect.get(number)]
+        return [(number, sorted(self.sound[number].items())) for number in kept]
+
+    def restore(self, kept: "list[Any]") -> None:
+        for number, amounts in kept:
+            self.sound[number], self.suspect[number] = {name: x for name, x in amounts}, True
+
+
+def scaled(gas: "Percents", total: float) -> "Percents":
+    scale = total / sum(gas.values())
+    return {name: scale * x for name, x in gas.items()}

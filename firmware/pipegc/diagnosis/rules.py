@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     Signs = dict[str, str]  # the evidence, by the name of the sign
 
 _HARDWARE = "runaway no-heat open-rtd shorted-rtd no-samples oven-off"
-_GAS_PATH = _HARDWARE + " carrier-fell no-flow silent-valve"
+_GAS_PATH = _HARDWARE + " carrier-fell carrier-off no-flow silent-valve"
 _TIMING = _GAS_PATH + " slow-backflush slow-trap"
 _PEAKS = _TIMING + " noise peaks-lost"
 

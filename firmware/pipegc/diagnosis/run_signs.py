@@ -2,6 +2,7 @@
 
 from pipegc.diagnosis.footprint import Footprint
 from pipegc.health import flags as flag
+from pipegc.health.peak_checks import reach_of
 from pipegc.methods.sampling import BLANK
 from pipegc.run import Run
 
@@ -27,6 +28,8 @@ def signs_of_run(run: Run, first: Footprint | None, carrier_pa: int | None) -> "
         if abs(run.oven_error_c) > 1:
             sign = "oven-hot" if run.oven_error_c > 0 else "oven-cold"
             signs[sign] = f"a zone was {run.oven_error_c:+.1f} C from its setpoint"
+    if flag.CARRIER_OUT_OF_LIMITS in flags.names:
+        signs["carrier-off"] = flags.detail(flag.CARRIER_OUT_OF_LIMITS)
     limits_pa = run.method.carrier_pa
     least_pa = max(limits_pa[0] if limits_pa else 0, (1 - _CARRIER_FALL) * (carrier_pa or 0))
     if run.carrier_range_pa and run.carrier_range_pa[0] < least_pa:
@@ -123,5 +126,5 @@ def margins_s(footprint: Footprint, run: Run) -> list[tuple[float, str, int]]:
             gaps_ms = [side * (event.at_ms - rt_ms) for event in run.method.events]
             gaps_ms = [gap_ms for gap_ms in gaps_ms if gap_ms >= 0]
             if gaps_ms:
-                margins.append(((min(gaps_ms) - 3 * width_ms // 2) / 1000, name, side))
+                margins.append(((min(gaps_ms) - reach_of(width_ms)) / 1000, name, side))
     return sorted(margins)

@@ -30,10 +30,15 @@ def check_shapes(table: PeakTable, peaks: list[Peak], flags: Flags) -> None:
         )
 
 
+def reach_of(width: int) -> int:
+    """From a peak's top to its foot, by its width at half height."""
+    return 3 * width // 2
+
+
 def check_valve_times(peaks: list[Peak], switches_us: list[int], flags: Flags) -> None:
     """An upset on a steep flank cannot be seen, but the time of the switch is known."""
     for peak in peaks:
-        reach_us = 3 * peak.width_us // 2
+        reach_us = reach_of(peak.width_us)
         if mark.UPSET not in peak.marks and any(
             [abs(t - peak.rt_us) < reach_us for t in switches_us]
         ):

@@ -208,6 +208,6 @@ def _invalidating(section: Section) -> tuple[str, ...]:
     for name in flags.INVALID + flags.WARNINGS:
         default = "invalid" if name in flags.INVALID else "warning"
         choices = ("invalid",) if name in flags.FATAL else ("invalid", "warning")
-        if section.choice(name, choices, default) == "invalid":
+        if name not in flags.OF_THE_TOOLS and section.choice(name, choices, default) == "invalid":
             names.append(name)
     return tuple(names)

@@ -11,21 +11,21 @@ methane|CH4|C1
 carbon dioxide|CO2
 ethane|C2H6|C2
 propane|C3H8|C3
-isobutane|iC4|iC4H10|i-butane|2-methylpropane
+isobutane|iC4|isoC4|iC4H10|i-butane|2-methylpropane
 n-butane|nC4|nC4H10|butane|normal butane
 neopentane|neoC5|neoC5H12|2,2-dimethylpropane
-isopentane|iC5|iC5H12|i-pentane|2-methylbutane
+isopentane|iC5|isoC5|iC5H12|i-pentane|2-methylbutane
 n-pentane|nC5|nC5H12|pentane|normal pentane
 hexanes plus|C6+|C6 plus|hexanes+|hexane+|hexane plus|hexanes and heavier
 hexanes|hexane isomers
-heptanes plus|C7+|C7 plus|heptanes+|heptanes and heavier
+heptanes plus|C7+|C7 plus|heptanes+|heptane+|heptanes and heavier
 pentanes plus|C5+|C5 plus|pentanes+|pentanes and heavier
 octanes plus|C8+|C8 plus|octanes+|octanes and heavier
 n-hexane|nC6|nC6H14|hexane|C6
 n-heptane|nC7|nC7H16|heptane|heptanes|C7
 n-octane|nC8|nC8H18|octane|octanes|C8
-n-nonane|nC9|nC9H20|nonane|C9
-n-decane|nC10|nC10H22|decane|C10
+n-nonane|nC9|nC9H20|nonane|nonanes|C9
+n-decane|nC10|nC10H22|decane|decanes|C10
 helium|He
 hydrogen|H2
 oxygen|O2

@@ -195,7 +195,7 @@ class Logbook:
         analyzer, journals = self._analyzer, self.journals
         newest = journals[records.ANALYSES].resume()
         for number, payload in journals[records.ANALYSES].read(newest[0] - 40) if newest else ():
-            analyzer.resume(Summary.unpack(number, payload))
+            analyzer.resume(Summary.unpack(number, payload), journals[records.SETUPS].last)
         last = Summary.unpack(*newest) if newest else Summary()
         trace = journals[records.TRACES].resume()
         for kind, cited in (
@@ -210,7 +210,8 @@ class Logbook:
         analyzer.calibrations = journals[records.CALIBRATIONS].last
 
     def _packed_state(self) -> bytes:
-        pairs = sorted(self.state.items()) + [("alarms", self._analyzer.alarms.to_keep())]
+        analyzer, pairs = self._analyzer, sorted(self.state.items())
+        pairs += [("alarms", analyzer.alarms.to_keep()), ("gases", analyzer.history.to_keep())]
         return json.dumps(pairs).encode()
 
     def _resume_state(self) -> None:
@@ -221,3 +222,4 @@ class Logbook:
         self.state["events"] = [min(pair) for pair in zip(self.state["events"], lasts)]
         for kept in self.state.pop("alarms"):
             self._analyzer.alarms.restore(*kept)
+        self._analyzer.history.restore(self.state.pop("gases", []))

@@ -3,12 +3,13 @@
 from pipegc.chromatogram.peak import Peak
 from pipegc.errors import InputError
 from pipegc.jsontext import record
+from pipegc.metrology.components import HEXANES_PLUS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
 
-HEAVY, TRAPPED = "hexanes plus", ("nitrogen", "methane", "carbon dioxide", "ethane")
+TRAPPED = ("nitrogen", "methane", "carbon dioxide", "ethane")
 _SLOWEST = 1.35  # over the method's own times
 _CUT_SPAN = (0.04, 0.25)  # of n-pentane's time, within which its precut's time is sought
 _CUT_MARGIN = 1.27  # past the middle of n-pentane; hexane takes 1.7 times as long
@@ -31,7 +32,7 @@ def search(
     usual_s: dict[str, float], gas: dict[str, float], earliest_s: float
 ) -> "Generator[Plan, list[Peak], Plan]":
     """Yields each trial, and is sent its peaks. `usual_s` are the method's times, in order."""
-    direct = [name for name in usual_s if name != HEAVY and name not in TRAPPED]
+    direct = [name for name in usual_s if name != HEXANES_PLUS and name not in TRAPPED]
     run_s = _SLOWEST * usual_s[direct[-1]] + 10
     peaks = yield Plan(run_s, run_s - 2)
     found, ethane, least = _name_direct(peaks, direct, gas)
@@ -60,7 +61,7 @@ def search(
     longest_s = _SLOWEST * (usual_s[TRAPPED[-1]] - usual_s[direct[-1]] + 15)
     plan = Plan(release_s + longest_s, cut_s, trap_s, release_s)
     peaks = yield plan
-    plan.peaks.update(_in_order(peaks, [HEAVY], (cut_s + 3, trap_s), least / 2))
+    plan.peaks.update(_in_order(peaks, [HEXANES_PLUS], (cut_s + 3, trap_s), least / 2))
     plan.peaks.update(_in_order(peaks, direct, (trap_s, release_s), least))
     plan.peaks.update(_in_order(peaks, list(TRAPPED), (release_s, plan.run_s), least))
     plan.run_s = _time_s(plan.peaks[TRAPPED[-1]]) + 3.7 * _width_s(plan.peaks[TRAPPED[-1]])
@@ -81,7 +82,11 @@ def _name_direct(
         large = [peak for peak in later if peak.area > 3 * per_percent * gas["ethane"]]
         ethane = next((p for p in large if p.rt_us > 1.22 * methane.rt_us), ethane)
     least = per_percent * min([gas[name] for name in direct])
-    return _in_order(peaks, direct, (_time_s(ethane), 1e6), least), ethane, per_percent * gas[HEAVY]
+    return (
+        _in_order(peaks, direct, (_time_s(ethane), 1e6), least),
+        ethane,
+        per_percent * gas[HEXANES_PLUS],
+    )
 
 
 def _in_order(

@@ -40,16 +40,18 @@ def linearity(
     """Tabulate the response factor at each level (ASTM D1945 section 6, GPA 2261 section 4)."""
     limit = options.number("--limit-percent", limit_percent, 1, "0.1", "100")
     barometer_pa = options.number("--barometer-kpa", barometer_kpa, 3, "50", "120")
-    columns = ("component", "mol_percent", "pressure_kpa", "area", "height")
+    columns = ("component", "mol_percent", "pressure_kpa", "area", "height", "barometer_kpa")
     levels: dict[str, list[tuple[int, int]]] = {}
     with blame(file):
-        for row in read_rows(file, columns, [columns[1:3], columns[3:]]):
+        for row in read_rows(file, columns, [columns[1:3], columns[3:5]]):
             with blame(f"line {row.line}"):
                 pure = "mol_percent" not in row.cells
                 amount_ppb = WHOLE_PPB if pure else row.number("mol_percent", PERCENT_PLACES)
                 if "pressure_kpa" in row.cells:
                     amount_ppb = blending.at_reduced_pressure(
-                        amount_ppb, row.number("pressure_kpa", 3), barometer_pa
+                        amount_ppb,
+                        row.number("pressure_kpa", 3),
+                        row.optional("barometer_kpa", 3) or barometer_pa,
                     )
                 size = row.number("area" if "area" in row.cells else "height", SIZE_PLACES)
                 levels.setdefault(row.name if "component" in row.cells else "the gas", []).append(

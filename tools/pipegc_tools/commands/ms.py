@@ -19,7 +19,7 @@ from pipegc.spectrum.procedure import USUAL_NOISE_PERCENT, Procedure
 from pipegc.spectrum_result import SpectrumResult
 from pipegc_tools.commands import options
 from pipegc_tools.files.settings import settings_text
-from pipegc_tools.files.spectra import less_background, read_calibrants, read_spectrum
+from pipegc_tools.files.spectra import SpectrumReader, less_background
 from pipegc_tools.files.text import blame
 from pipegc_tools.output import DONE, NOT_VALID, JsonOption, Report, show
 
@@ -62,9 +62,10 @@ def ms(
     procedure.noise, procedure.scheme = noise_percent / 100, _scheme(scheme) if scheme else None
     for name, parts in _shares("--composite", composite).items():
         procedure.composites[name] = tuple((part, round(1e6 * x)) for part, x in parts.items())
-    empty = read_spectrum(background) if background else {}
-    runs = read_calibrants(calibrants, empty)
-    heights = less_background(read_spectrum(sample), empty)
+    reader = SpectrumReader()
+    empty = reader.spectrum(background) if background else {}
+    runs = reader.calibrants(calibrants, empty)
+    heights = less_background(reader.spectrum(sample), empty)
     impurities = _shares("--impurity", impurity)
     with blame(calibrants):
         pure = purified({name: mean_of(name, some) for name, some in runs.items()}, impurities)

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from pipegc.errors import InputError
 from pipegc.fixed import Decimal
-from pipegc_tools.files.headings import MOL_PERCENTS, plain
+from pipegc_tools.files.headings import MOL_PERCENTS, NOT_MOLAR, plain
 from pipegc_tools.files.numbers import under_a_thousand
 from pipegc_tools.files.table import Table
 from pipegc_tools.files.text import blame
@@ -13,7 +13,7 @@ from pipegc_tools.files.text import blame
 AMOUNT = "mol_percent"
 UNCERTAINTIES = ("uncertainty", "expanded_uncertainty", "relative_uncertainty_percent")
 _BALANCE = ("balance", "bal", "remainder", "rest")
-_NOT_FOUND = ("nd", "notdetected", "nil", "bdl")
+NOT_FOUND = ("nd", "notdetected", "nil", "bdl", "lod", "loq")
 _MOST_UNSEEN = Fraction("0.01")  # mol %; "less than" this much is none
 _WITH_UNIT = re.compile(r"(.*\d)\s*([%A-Za-z\u03bc][^\d]*)")
 _PLACES = 14
@@ -52,7 +52,7 @@ def as_text(value: Fraction) -> str:
 def _split_units(table: Table, name: str) -> list[str]:
     """Each row's unit: that in its cell, else in a column of units, else in the heading."""
     cells, units = table.cells[name], []
-    beside = table.cells.get("unit" if name == AMOUNT else "", [""] * len(cells))
+    beside = _units_beside(table) if name == AMOUNT else [""] * len(cells)
     for row, cell in enumerate(cells):
         cell = re.sub(r"^(\u00b1|\+/?-)\s*", "", cell) if name != AMOUNT else cell
         found = _WITH_UNIT.fullmatch(cell)
@@ -68,13 +68,23 @@ def _split_units(table: Table, name: str) -> list[str]:
     return units
 
 
+def _units_beside(table: Table) -> list[str]:
+    if "unit" in table.cells:
+        return table.cells["unit"]
+    cells = table.cells.get("beside", [""] * len(table.lines))
+    return [cell if plain(cell) in MOL_PERCENTS or NOT_MOLAR.match(cell) else "" for cell in cells]
+
+
 def _scales(table: Table, units: list[str]) -> list[Fraction]:
     """Where no unit is given at all, only the total can tell."""
     cells = table.cells[AMOUNT]
     bare = [row for row, cell in enumerate(cells) if not units[row] and re.search(r"\d", cell)]
-    scale = Fraction(1)
+    scale, clue = Fraction(1), NOT_MOLAR.search(table.header.above)
+    if clue and (bare or "percent" in units):
+        raise InputError(f"its title says {clue[0]!r}; if the amounts are molar, head them mol %")
     if bare:
-        whole = not any(units) and not any(plain(cell) in _BALANCE for cell in cells)
+        one_gas = len(set(table.cells.get("component", []))) == len(cells)
+        whole = one_gas and not any(units) and not any(plain(cell) in _BALANCE for cell in cells)
         total = sum(_number(table, row) for row in bare if cells[row][0] != "<")
         fits = [x for x in set(MOL_PERCENTS.values()) if whole and 95 <= x * total <= 105]
         if not fits:
@@ -90,7 +100,7 @@ def _amounts(table: Table, scales: list[Fraction]) -> list[Fraction | None]:
     cells = table.cells[AMOUNT]
     amounts: list[Fraction | None] = []
     for row, cell in enumerate(cells):
-        if not cell or plain(cell) in _BALANCE + _NOT_FOUND:
+        if not cell or cell == "-" or plain(cell) in _BALANCE + NOT_FOUND:
             amounts.append(Fraction() if cell else None)
         elif not cell.startswith("<"):
             amounts.append(scales[row] * _number(table, row))
@@ -113,6 +123,8 @@ def _number(table: Table, row: int) -> Fraction:
 
 def _uncertainty_scale(name: str, unit: str, amounts_scale: Fraction, amount: Fraction) -> Fraction:
     if name == UNCERTAINTIES[2]:
+        if unit not in ("", "percent"):
+            raise InputError("a relative uncertainty must be in %")
         return amount / 100
     if unit in ("percent", "pct"):
         raise InputError(

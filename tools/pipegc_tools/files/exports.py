@@ -31,9 +31,9 @@ def reader_of(text: str) -> Callable[[Source], list[Recording]] | None:
     return _read_chemstation if titled and re.match(r'"?(Path|TIC:|Signal:.*\.ch)', top) else None
 
 
-def delimiter_of_pairs(text: str) -> str | None:
-    """If its first line is two numbers, what parts them."""
-    first = text[:200].lstrip().partition("\n")[0].strip()
+def delimiter_of_pair(line: str) -> str | None:
+    """If it is two numbers, what parts them."""
+    first = line[:200].strip()
     found = re.fullmatch(f"{_FIGURE}([;\t ]) *{_FIGURE}", first)
     found = found or re.fullmatch(f"{_FIGURE}(,) *{_FIGURE}", first)
     return found[1] if found else None

@@ -1,18 +1,18 @@
 """Gas compositions and peak tables."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
 from pathlib import Path
 
 from pipegc.errors import InputError
 from pipegc.fixed import Decimal
-from pipegc.metrology.components import canonical
 from pipegc.metrology.gas import PERCENT_PLACES, PERCENT_PPB, Gas
 from pipegc.metrology.recipe import Reading
 from pipegc_tools.files import amounts, headings
-from pipegc_tools.files.table import Required, Table, read_table
+from pipegc_tools.files.header import Required
+from pipegc_tools.files.names import component_of
+from pipegc_tools.files.notes import drop_totals_and_notes
+from pipegc_tools.files.table import Table, read_table
 from pipegc_tools.files.text import Source, blame
 
 Key = tuple[str, str]  # a column and a component
@@ -21,10 +21,7 @@ SIZE_PLACES = 12
 MOST_BYTES, _MOST_ROWS = 1_000_000, 20_000
 _PEAKS = ("component", "area", "height", "column", "retention_time")
 _GAS = ("mol_percent", *amounts.UNCERTAINTIES)
-_TOTAL = re.compile(
-    r"(grand|sub|raw|unnormali[sz]ed)?(totals?|sum|summe|somme|gesamt)(mol.*|area)?"
-)
-_FORMULA = re.compile(r"C\d+H\d+", re.IGNORECASE)
+_CONVERTED = ("pressure_kpa", "barometer_kpa", "pressure_pa", "mass_g")  # to their names' units
 COLUMNS = ("sieve", "polymer")  # besides the main one, which needs no name
 _MAIN_COLUMNS = ("", "main", "partition", "porapak")
 
@@ -69,43 +66,25 @@ class Row:
             )
         return name if name in COLUMNS else ""
 
+    def check_sizes(self) -> None:
+        for name in [name for name in ("area", "height") if self.has(name)]:
+            if (
+                self.cells[name] in ("-", "n.a.")
+                or headings.plain(self.cells[name]) in amounts.NOT_FOUND
+            ):
+                self.cells[name] = "0"
+            self.number(name, SIZE_PLACES)
+        if not self.has("area") and not self.has("height"):
+            raise InputError(f"{self.name} has no area and no height")
+
     @property
     def reading(self) -> Reading:
         area, height = self.optional("area", SIZE_PLACES), self.optional("height", SIZE_PLACES)
-        if area is None and height is None:
-            raise InputError(f"{self.name} has no area and no height")
         return Reading(area or 0, height or 0)
 
     def add_to(self, gas: Gas) -> None:
         uncertainty = self.optional("uncertainty", PERCENT_PLACES)
         gas.add(self.name, self.number("mol_percent", PERCENT_PLACES), uncertainty)
-
-
-@lru_cache(256)
-def component_of(spelling: str) -> str:
-    """Also a name with its formula, as in "Methane (CH4)"."""
-    try:
-        return canonical(spelling.strip(" .:*"))
-    except InputError:
-        for pattern in (r"(.+?)\s*[(\[](.+)[)\]]", r"(.+?),?\s+(?:[-/]\s+)?(\S+)", r"(\S+)\s+(.+)"):
-            parts = re.fullmatch(pattern, spelling[:80])
-            # The formula of a butane or a pentane does not say which one it is.
-            telling = [
-                x
-                for x in (parts.groups() if parts else ())
-                if _known(x) or not _FORMULA.fullmatch(x)
-            ]
-            names = {_known(part) for part in telling}
-            if len(names) == 1 and (name := names.pop()):
-                return name
-        raise
-
-
-def _known(spelling: str) -> str | None:
-    try:
-        return canonical(spelling)
-    except InputError:
-        return None
 
 
 def read_rows(file: Path | Source, columns: Sequence[str], required: Required) -> list[Row]:
@@ -117,62 +96,33 @@ def read_rows(file: Path | Source, columns: Sequence[str], required: Required) -
     source.check_size(MOST_BYTES)
     if source.part and not source.is_workbook:
         raise InputError(f"is no workbook, so it has no sheet {source.part!r}")
-    has_amounts = amounts.AMOUNT in columns
-    table = read_table(source, [*columns, *["unit"] * has_amounts], required)
-    if len(table.lines) > _MOST_ROWS:
-        raise InputError(f"has more than {_MOST_ROWS} rows")
-    _drop_totals_and_notes(table)
+    table = read_table(source, [*columns, "unit"], required, _MOST_ROWS)
+    drop_totals_and_notes(table)
     if amounts.AMOUNT in table.cells:
         amounts.convert(table)
     else:
         table.use_decimal_points()
-    _convert_pressures(table)
+    _convert_units(table)
     return [
         Row(line, {name: cells[row] for name, cells in table.cells.items()}, table.units)
         for row, line in enumerate(table.lines)
     ]
 
 
-def _drop_totals_and_notes(table: Table) -> None:
-    """After the total, or the last figure, whatever names no component is a note."""
-    first, *_ = table.cells
-    labels = table.cells.get("component", table.cells[first])
-    figures = [
-        x for n, x in table.cells.items() if x is not labels and not headings.COLUMNS[n].is_text
-    ]
-    rows = range(len(labels))
-    totals = {row for row in rows if _TOTAL.fullmatch(headings.plain(labels[row]))}
-    filled = [row for row in rows if any(re.match(r"[<+-]?[.,]?\d", x[row]) for x in figures)]
-    end = min([*totals, max(filled, default=len(rows)) + 1])
-    kept = [
-        row
-        for row in rows
-        if row not in totals
-        and any(cells[row] for cells in table.cells.values())
-        and (row < end or _is_entry(labels[row]))
-    ]
-    if not kept:
-        raise InputError("has a header but no rows")
-    table.lines = [table.lines[row] for row in kept]
-    table.cells = {name: [cells[row] for row in kept] for name, cells in table.cells.items()}
-
-
-def _is_entry(label: str) -> bool:
-    try:
-        return bool(re.fullmatch(r"[\d.,]+", label) or component_of(label))
-    except InputError:
-        return False
-
-
-def _convert_pressures(table: Table) -> None:
-    for name in [name for name in table.cells if name.endswith("pa")]:
+def _convert_units(table: Table) -> None:
+    for name in [name for name in _CONVERTED if name in table.cells]:
         heading, unit = table.headings[name], table.units[name]
-        if not unit and name != "pressure_pa":
+        if not unit and headings.plain(heading) != headings.plain(name) and name != "pressure_pa":
             raise InputError(f"the column {heading!r} has no unit; head it {name}")
-        scale = headings.COLUMNS[name].units.get(unit, 1)
-        for row, cell in enumerate(table.cells[name] if scale != 1 else []):
+        scales = headings.COLUMNS[name].units
+        beside = table.cells.get("unit", []) if name == "mass_g" else []
+        for row, cell in enumerate(table.cells[name]):
             with blame(f"line {table.lines[row]}"):
-                table.cells[name][row] = cell and amounts.as_text(scale * amounts.exact(cell, name))
+                if beside and beside[row] and headings.plain(beside[row]) not in scales:
+                    raise InputError(f"{beside[row][:20]!r} is no unit of {heading!r}")
+                scale = scales.get((beside and headings.plain(beside[row])) or unit, 1)
+                if cell and scale != 1:
+                    table.cells[name][row] = amounts.as_text(scale * amounts.exact(cell, name))
 
 
 def read_gas(path: Path, tolerance_ppb: int) -> Gas:
@@ -211,7 +161,8 @@ def read_peaks(
             if key in rows:
                 raise InputError(f"{row.name} is given twice")
             rows[key] = row
-            _ = with_sizes and row.reading
+            if with_sizes:
+                row.check_sizes()
     return rows
 
 
@@ -219,15 +170,9 @@ def match_units(rows: dict[Key, Row], others: dict[Key, Row]) -> None:
     """Put areas and heights into the other table's units, if both state theirs."""
     for name in ("area", "height") if rows and others else ():
         ours, theirs = (next(iter(table.values())).units.get(name) for table in (rows, others))
-        if not ours or not theirs or ours == theirs:
-            continue
-        scales = headings.COLUMNS[name].units
-        kinds = {re.sub("^[munp](?=[va])|(s|ms|min).*$", "", unit) for unit in (ours, theirs)}
-        if ours not in scales or theirs not in scales or len(kinds) > 1:
-            raise InputError(f"its {name}s are in {ours}, and the standard's in {theirs}")
-        for row in [row for row in rows.values() if row.has(name)]:
-            size = amounts.exact(row.cells[name], name) * scales[ours] / scales[theirs]
-            row.cells[name] = amounts.as_text(size)
+        ratio = headings.unit_ratio(name, ours, theirs)
+        for row in [row for row in rows.values() if row.has(name) and ratio != 1]:
+            row.cells[name] = amounts.as_text(ratio * amounts.exact(row.cells[name], name))
 
 
 def read_by_component(path: Path, columns: Sequence[str], required: str) -> dict[str, Row]:

@@ -2,9 +2,11 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+
+from pipegc.errors import InputError
 
 
 def tidy(cell: str) -> str:
@@ -15,7 +17,8 @@ def tidy(cell: str) -> str:
 
 
 def plain(heading: str) -> str:
-    lower = tidy(heading).lower().replace("%", "percent").replace("\u03bc", "u")
+    lower = tidy(heading).lower().replace("%", "percent")
+    lower = re.sub("[\u03bc\u00e6]", "u", lower)  # the second is a micro sign from MS-DOS
     return re.sub(r"[^a-z0-9]", "", lower)
 
 
@@ -36,7 +39,16 @@ MOL_PERCENTS = _scales(
     ("0.0001", "ppm ppmv ppmmol ppmmolar molppm moleppm umolmol ppmmolmol"),
     ("0.0000001", "ppb ppbv nmolmol"),
 )
-_PASCALS = _scales(("1", "pa"), ("1000", "kpa"), ("100", "hpa mbar"), ("6894.757", "psia"))
+NOT_MOLAR = re.compile(
+    r"\b(mass|weight|wt|vol|volume)\b[ .-]*(%|percent|fraction)|\bby (mass|weight|volume)"
+    r"|% ?\(?(w/w|m/m|v/v|wt|vol)|^(mass|weight|wt|volume)$",
+    re.IGNORECASE | re.MULTILINE,
+)
+_PASCALS = _scales(
+    *(("1", "pa"), ("1000", "kpa"), ("100", "hpa mbar"), ("100000", "bara")),
+    *(("6894.757", "psia"), ("133.3224", "mmhg torr"), ("0.1333224", "mtorr micron microns")),
+)
+_GRAMS = _scales(("1", "g"), ("0.001", "mg"), ("1000", "kg"))
 _KILOPASCALS = {name: scale / 1000 for name, scale in _PASCALS.items()}
 _SIGNALS = _scales(
     ("1", "uv ua uau"), ("1e3", "mv ma mau"), ("1e6", "v au"), ("1e-3", "nv na"), ("1e-6", "pa")
@@ -51,40 +63,48 @@ class Column:
     units: Mapping[str, Fraction] = field(default_factory=dict)  # each in the column's own
     any_unit: bool = False  # if it is in brackets
     is_text: bool = False
+    hint: str = "(?!)"  # in a heading that was probably meant for this column
 
 
+_UNCERTAIN = "uncert|^(u|ux|unc|urel.*)(mol.*|percent|ppm)?$"
 COLUMNS = {
     "component": Column(
         "components componentname name compound compounds compoundname peakname analyte"
-        " constituent constituents species substance gascomponent",
+        " constituent constituents species substance gas gascomponent",
         is_text=True,
     ),
     "mol_percent": Column(
         "- amount amountfraction concentration conc composition content value result x"
         " molefraction molfraction certified certifiedvalue certifiedconcentration"
-        " certifiedamount actual actualconcentration normalized normalised",
+        " certifiedamount certifiedconc certifiedresult analyticalresult actual actualconcentration"
+        " actualconc norm normalized normalised",
         MOL_PERCENTS,
+        hint="molpercent|ppm|conc",
     ),
-    "unit": Column("units", is_text=True),
+    "unit": Column("units uom", is_text=True),
+    "beside": Column(is_text=True),
     "uncertainty": Column(
-        "uncert standarduncertainty stduncertainty uncertaintyk1 absoluteuncertainty", MOL_PERCENTS
+        "uncert standarduncertainty stduncertainty uncertaintyk1 absoluteuncertainty",
+        MOL_PERCENTS,
+        hint=_UNCERTAIN,
     ),
-    "expanded_uncertainty": Column("expandeduncertaintyk2 uncertaintyk2 uk2 u95", MOL_PERCENTS),
+    "expanded_uncertainty": Column("", MOL_PERCENTS, hint=_UNCERTAIN),
     "relative_uncertainty_percent": Column(
         "uncertaintypercentrel uncertaintypercentrelative uncertaintyrelpercent"
-        " reluncertaintypercent uncertaintyrelativepercent"
+        " reluncertaintypercent uncertaintyrelativepercent",
+        hint=_UNCERTAIN,
     ),
     "area": Column("peakarea areacounts", AREAS, any_unit=True),
     "height": Column("peakheight heightcounts intensity abundance", _SIGNALS, any_unit=True),
     "retention_time": Column("rt rettime rtime retention time", SECONDS),
     "column": Column("run", is_text=True),
     "run": Column(is_text=True),
-    "pressure_kpa": Column("pressure", _KILOPASCALS),
-    "barometer_kpa": Column("barometer", _KILOPASCALS),
+    "pressure_kpa": Column("pressure", _KILOPASCALS, hint="^(abs[a-z]*|inj[a-z]*)?press"),
+    "barometer_kpa": Column("barometer barometricpressure", _KILOPASCALS, hint="barom"),
     "pressure_pa": Column("pressure", _PASCALS),
     "mz": Column("me mass amu massamu"),
-    "mass_g": Column(),
-    "molar_mass": Column("molarmassgmol molecularweight"),
+    "mass_g": Column("mass weight", _GRAMS),
+    "molar_mass": Column("mw molwt molecularweight", {"gmol": Fraction(1)}, hint="molarm|molecul"),
     "relative_to": Column(is_text=True),
     "relative_response": Column(),
     "time": Column("- t rt rettime rtime retentiontime elapsedtime x", SECONDS),
@@ -99,9 +119,17 @@ def bracketed(heading: str) -> tuple[str, str]:
     return (found[1].strip(), found[2].strip()) if found else (tidy(heading), "")
 
 
+def column_of(heading: str, columns: Sequence[str]) -> str | None:
+    if len(heading) > 80 or not re.search("[A-Za-z%]", heading):
+        return None
+    return next((name for name in columns if unit_of(heading, name) is not None), None)
+
+
 def unit_of(heading: str, name: str) -> str | None:
     """The heading's unit, which may be empty; None if it is not of that column."""
     column, whole = COLUMNS[name], plain(heading)
+    if re.match("(expanded)?(uncertainty|u)", whole) and re.search("k2|^u95", whole):
+        whole = "expandeduncertainty" + re.sub("^(expanded)?(uncertainty|u95|u)|k2", "", whole)
     spellings = [plain(spelling) for spelling in [name, *column.spellings.split()]]
     if whole in column.units and "" in spellings:
         return whole
@@ -112,3 +140,16 @@ def unit_of(heading: str, name: str) -> str | None:
         return ""
     base, unit = map(plain, bracketed(heading))
     return unit if column.any_unit and base in spellings and "percent" not in unit else None
+
+
+def unit_ratio(name: str, ours: str | None, theirs: str | None) -> Fraction:
+    """From one file's areas or heights to another's; 1 unless both state their units."""
+    if not ours or not theirs or ours == theirs:
+        return Fraction(1)
+    scales = COLUMNS[name].units
+    kinds = {re.sub("^[munp](?=[va])|(s|ms|min).*$", "", unit) for unit in (ours, theirs)}
+    if ours not in scales or theirs not in scales or len(kinds) > 1:
+        raise InputError(
+            f"its {name}s are in {ours}, and those that it is compared with in {theirs}"
+        )
+    return scales[ours] / scales[theirs]

@@ -20,7 +20,10 @@ def under_a_thousand(cell: str) -> str:
 
 
 def use_decimal_points(columns: list[list[str]], lines: Sequence[int], delimiter: str) -> None:
-    mark = _decimal_mark((pair for cells in columns for pair in zip(lines, cells)), delimiter)
+    # Semicolons go with decimal commas. Tabs may, and then 830 beside 1.250 suggests thousands.
+    mixed = (any(map(str.isdigit, x)) and any("." in cell for cell in x) for x in columns)
+    foreign = delimiter == ";" or (delimiter not in ("", ",") and any(mixed))
+    mark = _decimal_mark((pair for cells in columns for pair in zip(lines, cells)), foreign)
     grouping = "." if mark == "," else ","
     for cells in columns:
         for row, cell in enumerate(cells):
@@ -31,7 +34,7 @@ def use_decimal_points(columns: list[list[str]], lines: Sequence[int], delimiter
             cells[row] = cell.replace(mark, ".")
 
 
-def _decimal_mark(cells: Iterable[tuple[int, str]], delimiter: str) -> str:
+def _decimal_mark(cells: Iterable[tuple[int, str]], point_may_group: bool) -> str:
     """1,234 may be either; a cell such as 0,5 or 12.34 settles it for the whole file."""
     proof: dict[str, tuple[int, str]] = {}
     doubt: dict[str, tuple[int, str]] = {}
@@ -47,7 +50,7 @@ def _decimal_mark(cells: Iterable[tuple[int, str]], delimiter: str) -> str:
         )
     if proof:
         return next(iter(proof))
-    if "," in doubt or ("." in doubt and delimiter == ";"):
+    if "," in doubt or ("." in doubt and point_may_group):
         line, cell = min(doubt.values())
         raise InputError(
             f"line {line}: {cell!r} may have decimals or thousands; save it without grouping"

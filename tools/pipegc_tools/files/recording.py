@@ -106,7 +106,7 @@ def evenly_spaced(times: Floats, unit_s: float, signal: Floats, lines: Sequence[
     steps, numbers = np.diff(times), np.arange(len(times), dtype=float)
     period, start = map(float, np.polyfit(numbers, times - times[0], 1))
     stray = np.abs(times - times[0] - start - period * numbers).max()
-    rounded = stray < 0.3 * period or (stray < 0.6 * _last_digit(times) and stray < 5 * period)
+    rounded = stray < 0.3 * period or (period > 0 and stray < 0.6 * _last_digit(times))
     if rounded and steps.min() >= 0:
         start_s = round(unit_s * (float(times[0]) + start), 6)
         return Recording(start_s, unit_s * period, signal)
@@ -126,7 +126,7 @@ def _last_digit(times: Floats) -> float:
     """What they are rounded to; 0 if that is not to be told from their spacing."""
     for digit in 10.0 ** -np.arange(9):
         if np.abs(times / digit - np.rint(times / digit)).max() < 1e-3:
-            # Nearly all steps alike, and a few longer: those are gaps.
+            # Rounding makes a longer step at regular intervals; a few of them are gaps.
             steps = np.rint(np.diff(times) / digit)
-            return 0.0 if np.mean(steps == 1) > 0.9 and steps.max() > 1 else float(digit)
+            return 0.0 if steps.min() == 1 and 0 < (steps > 1).sum() < 5 else float(digit)
     return 0.0

@@ -8,6 +8,7 @@ from pipegc.fixed import Decimal
 from pipegc.metrology.components import gas_name
 from pipegc.spectrum.calibrants import HIGHEST_MZ, MOST_GASES, combined, per_pascal
 from pipegc_tools.files.gases import Row, read_rows
+from pipegc_tools.files.headings import unit_ratio
 from pipegc_tools.files.text import blame
 
 Heights = dict[int, float]
@@ -17,50 +18,64 @@ _OFF_CENTRE_MZ = 0.3
 _LARGEST = 1e15
 
 
-def read_spectrum(path: Path) -> Heights:
-    heights: Heights = {}
-    with blame(path):
-        for row in read_rows(path, _PEAK, [[name] for name in _PEAK]):
-            with blame(f"line {row.line}"):
-                _add_peak(heights, row, "")
-    return heights
+class SpectrumReader:
+    """Gives every file's heights in the unit of the first that states one."""
 
+    def __init__(self) -> None:
+        self._unit = ""
 
-def read_calibrants(path: Path, background: Heights) -> dict[str, list[Heights]]:
-    """Each gas's runs, per pascal. Runs of one gas differ in their pressure, or in `run`."""
-    columns = ("component", "pressure_pa", *_PEAK)
-    runs: dict[tuple[str, float, str], Heights] = {}
-    by_gas: dict[str, list[Heights]] = {}
-    names: dict[str, str] = {}
-    with blame(path):
-        for row in read_rows(path, (*columns, "run"), [[name] for name in columns]):
-            with blame(f"line {row.line}"):
-                spelling = row.cells["component"]
-                name = names[spelling] = names.get(spelling) or gas_name(spelling)
-                key = (name, _number(row, "pressure_pa"), row.cells.get("run", ""))
-                if key[1] <= 0:
-                    raise InputError(f"the pressure of {name} must be above zero")
-                if len(set(names.values())) > MOST_GASES:
-                    raise InputError(f"more than {MOST_GASES} gases")
-                _add_peak(runs.setdefault(key, {}), row, f" for {name}")
-        for (name, pressure_pa, _), heights in runs.items():
-            net = less_background(heights, background)
-            by_gas.setdefault(name, []).append(per_pascal(name, net, pressure_pa))
-    return by_gas
+    def spectrum(self, path: Path) -> Heights:
+        heights: Heights = {}
+        with blame(path):
+            rows = read_rows(path, _PEAK, [[name] for name in _PEAK])
+            scale = self._scale(rows)
+            for row in rows:
+                with blame(f"line {row.line}"):
+                    _add_peak(heights, row, scale, "")
+        return heights
+
+    def _scale(self, rows: list[Row]) -> float:
+        unit = rows[0].units["height"]
+        self._unit = self._unit or unit
+        return float(unit_ratio("height", unit, self._unit))
+
+    def calibrants(self, path: Path, background: Heights) -> dict[str, list[Heights]]:
+        """Each gas's runs, per pascal. Runs of one gas differ in their pressure, or in `run`."""
+        columns = ("component", "pressure_pa", *_PEAK)
+        runs: dict[tuple[str, float, str], Heights] = {}
+        by_gas: dict[str, list[Heights]] = {}
+        names: dict[str, str] = {}
+        with blame(path):
+            rows = read_rows(path, (*columns, "run"), [[name] for name in columns])
+            scale = self._scale(rows)
+            for row in rows:
+                with blame(f"line {row.line}"):
+                    spelling = row.cells["component"]
+                    name = names[spelling] = names.get(spelling) or gas_name(spelling)
+                    key = (name, _number(row, "pressure_pa"), row.cells.get("run", ""))
+                    if key[1] <= 0:
+                        raise InputError(f"the pressure of {name} must be above zero")
+                    if len(set(names.values())) > MOST_GASES:
+                        raise InputError(f"more than {MOST_GASES} gases")
+                    _add_peak(runs.setdefault(key, {}), row, scale, f" for {name}")
+            for (name, pressure_pa, _), heights in runs.items():
+                net = less_background(heights, background)
+                by_gas.setdefault(name, []).append(per_pascal(name, net, pressure_pa))
+        return by_gas
 
 
 def less_background(heights: Heights, background: Heights) -> Heights:
     return combined([(heights, 1), ({m: x for m, x in background.items() if m in heights}, -1)])
 
 
-def _add_peak(heights: Heights, row: Row, owner: str) -> None:
+def _add_peak(heights: Heights, row: Row, scale: float, owner: str) -> None:
     mass = _number(row, "mz")
     mz = round(mass)
     if not 1 <= mz <= HIGHEST_MZ or abs(mass - mz) > _OFF_CENTRE_MZ:
         raise InputError(f"mz: {row.cells['mz']} is not a whole mass from 1 to {HIGHEST_MZ}")
     if mz in heights:
         raise InputError(f"m/z {mz} is given twice{owner}")
-    heights[mz] = _number(row, "height")
+    heights[mz] = scale * _number(row, "height")
 
 
 def _number(row: Row, column: str) -> float:

@@ -1,20 +1,25 @@
 """Chromatograms, from any of the kinds of file that hold them."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
+from pipegc.chromatogram.integrator import MIN_POINTS
 from pipegc.errors import InputError
 from pipegc_tools.files import andi, exports
+from pipegc_tools.files.header import WITHIN_LINES, NoHeaderError, find_header, names_in
 from pipegc_tools.files.headings import SECONDS, bracketed, plain
 from pipegc_tools.files.recording import MOST_POINTS, Recording, check, evenly_spaced, floats
-from pipegc_tools.files.table import NoHeaderError, Table, read_table
+from pipegc_tools.files.table import Table, read_table
 from pipegc_tools.files.text import Source, blame
 
 MOST_BYTES = 40_000_000
-_MOST_CHANNELS = 32
+_COLUMNS = ("time", "signal", "detector")
+_MOST_CHANNELS, _MOST_OTHER_LINES = 32, 5000
 _NOT_SIGNALS = (
     "",
     "no",
@@ -54,20 +59,19 @@ def is_trace(source: Source) -> bool:
     if _reader_of(source):
         return True
     try:
-        table = read_table(source, ("time", "component", "area", "height"), [["time"]], others=True)
-    except InputError:
+        header = find_header(source, ("time",), [["time"]])
+    except NoHeaderError:
         return False
-    return not {"component", "area", "height"} & set(table.cells)
+    enough = len(list(islice(header.below, MIN_POINTS))) == MIN_POINTS
+    return enough and not names_in(header.cells, ("component", "area"))
 
 
 def channels_of(source: Source, time_unit: str | None = None) -> list[Recording]:
     reader = _reader_of(source)
-    if (
-        not source.is_workbook
-        and not andi.holds(source)
-        and source.text.count("\n") > 2.1 * MOST_POINTS
-    ):
-        raise InputError(f"has more than {MOST_POINTS} points")
+    if not source.is_workbook and not andi.holds(source):
+        lines = source.text.count("\n") - source.text.count("\n\n")
+        if lines > MOST_POINTS + _MOST_OTHER_LINES:  # before the work of reading them
+            raise InputError(f"has more than {MOST_POINTS} points")
     channels = reader(source) if reader else _read_columns(source, time_unit)
     if not 0 < len(channels) <= _MOST_CHANNELS:
         raise InputError(f"holds {len(channels)} chromatograms; 1 to {_MOST_CHANNELS} are allowed")
@@ -117,7 +121,10 @@ def _read_columns(source: Source, time_unit: str | None) -> list[Recording]:
         if name[0] == "#" and plain(bracketed(heading)[0]) not in _NOT_SIGNALS
     ]
     if "signal" in table.cells:  # then only a column of the same kind is a second one
-        others = ["signal", *(n for n in others if plain(table.headings[n]).startswith("signal"))]
+        others = [
+            "signal",
+            *(n for n in others if re.match("signal|intensity|response", plain(table.headings[n]))),
+        ]
     _drop_notes(table, ["time", *others])
     table.use_decimal_points()
     lines, times = np.array(table.lines), floats(table.cells["time"], table.lines, "time")
@@ -139,19 +146,27 @@ def _read_columns(source: Source, time_unit: str | None) -> list[Recording]:
 
 
 def _table_of(source: Source, time_unit: str | None) -> Table:
-    columns = ("time", "signal", "detector")
     try:
-        return read_table(source, columns, [["time"]], others=True)
+        return read_table(
+            source, _COLUMNS, [["time"]], MOST_POINTS + _MOST_OTHER_LINES, others=True
+        )
     except NoHeaderError as error:
-        delimiter = None if source.is_workbook else exports.delimiter_of_pairs(source.text)
-        if not delimiter:
+        if not (headed := _with_a_header(source)):
             raise
         if not time_unit:
             raise InputError(f"{error}; if those are times and signals, give --time-unit") from None
-    headed = Source(f"time{delimiter}signal\n{source.text}".encode())
-    table = read_table(headed, columns, [["time"]], others=True)
+    table = read_table(headed, _COLUMNS, [["time"]], MOST_POINTS + _MOST_OTHER_LINES, others=True)
     table.lines = [line - 1 for line in table.lines]
     return table
+
+
+def _with_a_header(source: Source) -> Source | None:
+    """Before its first line that is two numbers."""
+    lines = [] if source.is_workbook else source.text.split("\n", WITHIN_LINES - 1)
+    for at, line in enumerate(lines[: WITHIN_LINES - 1]):
+        if delimiter := exports.delimiter_of_pair(line):
+            return Source("\n".join([*lines[:at], f"time{delimiter}signal", *lines[at:]]).encode())
+    return None
 
 
 def _drop_notes(table: Table, wanted: list[str]) -> None:
@@ -159,5 +174,5 @@ def _drop_notes(table: Table, wanted: list[str]) -> None:
     end = len(table.lines)
     while end > 1 and table.cells["time"][end - 1][:1].isalpha():
         end -= 1
-    table.lines = table.lines[:end]
-    table.cells = {n: x[:end] for n, x in table.cells.items() if n in (*wanted, "detector")}
+    table.cells = {name: x for name, x in table.cells.items() if name in (*wanted, "detector")}
+    table.keep(range(end))

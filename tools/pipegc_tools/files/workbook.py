@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from pipegc.errors import InputError
+from pipegc_tools.files.headings import MOL_PERCENTS, NOT_MOLAR, plain
 from pipegc_tools.files.text import Source
 
 Rows = list[tuple[int, list[str]]]  # each with its number
@@ -56,7 +57,9 @@ def _text(cell: Any) -> str:
     if isinstance(value, bool) or not isinstance(value, int | float):
         return "" if value is None else str(value)
     # A % in quotes or after a backslash is only a label; a bare one multiplies by 100.
-    shown = "".join(cell.number_format.replace("\\%", "").split('"')[::2])
-    if "%" in shown:
+    parts = cell.number_format.replace("\\%", "").split('"')
+    if "%" in "".join(parts[::2]):
         return f"{100 * value:.14e}%"
-    return f"{value:.14e}" if value % 1 else f"{value:.0f}"  # no 1.234, which might be thousands
+    units = [x for x in parts[1::2] if plain(x) in MOL_PERCENTS or NOT_MOLAR.search(x)]
+    figure = f"{value:.14e}" if value % 1 else f"{value:.0f}"  # no 1.234, which might be thousands
+    return " ".join([figure, *units[:1]])

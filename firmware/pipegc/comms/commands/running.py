@@ -4,7 +4,7 @@ from pipegc import civil
 from pipegc.comms import operations, reports, text
 from pipegc.comms.commands import Session, done, no_more
 from pipegc.errors import InputError
-from pipegc.fixed import Decimal, divide
+from pipegc.fixed import Decimal, divide, kilopascals
 from pipegc.hardware.adc_ranges import period_us
 from pipegc.jsontext import record
 from pipegc.methods.sampling import LEVEL
@@ -86,7 +86,7 @@ async def do_status(session: Session, arguments: list[str]) -> "Answer":
         ("zones", record(*[(name, _zone(app, name)) for name in app.instrument.ovens])),
         (
             "pressures_kpa",
-            record(*[(n, Decimal(divide(sensors[n].read(), 10), 2)) for n in sorted(sensors)]),
+            record(*[(n, kilopascals(sensors[n].read())) for n in sorted(sensors)]),
         ),
         ("valves_on", app.board.solenoids.energized),
         ("alarms", reports.alarms_report(analyzer.alarms)),
@@ -133,13 +133,13 @@ async def do_signal(session: Session, arguments: list[str]) -> "Answer":
     if len(arguments) > 1 or (arguments and not arguments[0].isdigit()):
         raise InputError("type: signal FROM")
     app, run = session.app, session.app.analyzer.current
-    if not run or not run.method.detectors or app.clock.now_ms() <= run.injected_ms:
+    if not run or not run.method.detectors or not run.time_s:
         raise InputError("no detector is being recorded now")
     name = run.stream.detectors[0]
     trace, detector = app.instrument.channels[name].trace, run.method.detectors[name]
     point_us = period_us(detector.rate_sps) * trace.bunch  # nominal, until the run has ended
     step = max(1, 1000 * run.stream.run_ms // point_us // _SIGNAL_STEPS)
-    starts = range(step * int(arguments[0][:9] if arguments else 0), trace.length - step + 1, step)
+    starts = range(step * int(arguments[0][:5] if arguments else 0), trace.length - step + 1, step)
     scale, counts = reports.microvolts(detector.gain), memoryview(trace.counts)
     levels = [scale(sum(counts[at : at + step]) // step, 0) for at in starts[:_SIGNAL_PIECE]]
     report = reports.heading(run)

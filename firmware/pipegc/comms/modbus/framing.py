@@ -13,7 +13,7 @@ BROADCAST = 0
 MAX_PDU = 253
 _MAX_RTU, _MAX_ASCII = MAX_PDU + 3, 2 * (MAX_PDU + 2) + 3
 _STRAY = (0x00, 0xFF)  # what a transceiver's turning round can look like
-_WRITES = (5, 6, 15, 16)
+WRITES = (5, 6, 15, 16)
 
 
 def _crc_step(value: int) -> int:
@@ -83,7 +83,7 @@ class SerialFramer:
         while self._starts:
             burst = self._heard[self._starts[-1] :]
             frames = [burst[:size] for size in _sizes(burst) or () if size < len(burst) - 1]
-            sound = [f for f in frames if f[0] == BROADCAST and f[1] in _WRITES and not crc16(f)]
+            sound = [f for f in frames if f[0] == BROADCAST and f[1] in WRITES and not crc16(f)]
             if not sound:
                 break
             requests.append(Request(RTU, BROADCAST, sound[0][1:-2]))
@@ -116,7 +116,7 @@ class SerialFramer:
                     fits = (fits or size == 8) and size % 2 == 0 if function == 8 else fits
                 else:
                     fits = size in sizes
-                if fits and (address or function in _WRITES) and not crc16(heard[at:end]):
+                if fits and (address or function in WRITES) and not crc16(heard[at:end]):
                     return at
                 at = heard.find(mark, at + 1)
         return None

@@ -2,6 +2,8 @@
 
 import struct
 
+from pipegc.comms.modbus.framing import WRITES
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pipegc.comms.modbus.registers import Registers
@@ -9,7 +11,6 @@ if TYPE_CHECKING:
 ILLEGAL_FUNCTION, ILLEGAL_ADDRESS, ILLEGAL_VALUE, DEVICE_FAILURE, NO_SUCH_UNIT = 1, 2, 3, 4, 11
 MAX_DATA_BYTES = 250
 _MOST_BITS_READ, _MOST_BITS_WRITTEN = 2000, 1968
-_WRITES = (5, 6, 15, 16)
 _IDENTIFICATION, _CONFORMITY = 14, 0x82  # basic and regular, streamed or one by one
 
 
@@ -29,7 +30,7 @@ class Master:
 def answer(pdu: bytes, registers: "Registers", master: Master, broadcast: bool = False) -> bytes:
     """Empty for a broadcast."""
     function = pdu[0]
-    if broadcast and function not in _WRITES:
+    if broadcast and function not in WRITES:
         return b""
     try:
         reply = pdu[:1] + _serve(function, pdu[1:], registers, master)
@@ -51,10 +52,10 @@ def _serve(function: int, data: bytes, registers: "Registers", master: Master) -
         return data
     if function == 43:
         return _identify(data, registers.identity())
-    _require(function in (1, 2, 3, 4) + _WRITES, ILLEGAL_FUNCTION)
+    _require(function in (1, 2, 3, 4) + WRITES, ILLEGAL_FUNCTION)
     _require(len(data) >= 4)
     address, count = struct.unpack(">HH", data[:4])
-    if function in _WRITES:
+    if function in WRITES:
         _write(function, data, registers, master)
         return data if function < 15 else data[:4]
     _require(len(data) == 4)

@@ -69,7 +69,7 @@ class Latch:
 
     def take(self, summary: Summary) -> None:
         slots, calibration = self.slots, self._app.analyzer.calibration
-        if not summary.valid or not slots:
+        if not slots:
             return
         # Counts x seconds for each mol %
         factors = {

@@ -1,0 +1,105 @@
+"""Finds a table's header, in text or in a workbook."""
+
+import csv
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, islice
+
+from pipegc.errors import InputError
+from pipegc_tools.files.headings import NOT_MOLAR, column_of, unit_of
+from pipegc_tools.files.text import Source
+from pipegc_tools.files.workbook import read_sheets
+
+Line = tuple[int, list[str]]  # its number and its cells
+Required = Sequence[Sequence[str]]  # one column of each group
+
+WITHIN_LINES, MOST_COLUMNS = 100, 64
+_DELIMITERS = ",;\t| "
+
+
+class NoHeaderError(InputError):
+    pass
+
+
+@dataclass
+class Header:
+    line: int
+    cells: list[str]
+    delimiter: str  # empty in a workbook
+    above: str  # the titles, a cell to a line
+    below: Iterator[Line]
+
+
+def find_header(source: Source, columns: Sequence[str], required: Required) -> Header:
+    if source.is_workbook:
+        sheets = {name: ("", iter(rows)) for name, rows in read_sheets(source).items()}
+    else:
+        lines = source.text.split("\n")
+        if not any(line.strip() for line in lines):
+            raise NoHeaderError("is empty")
+        sheets = {mark: (mark, _split(lines, mark)) for mark in _DELIMITERS}
+    found, seen = {}, []
+    for name, (delimiter, rows) in sheets.items():
+        top = _top(rows)
+        seen += top
+        if (at := _header_among(top, columns, required)) is not None:
+            above = "\n".join(cell.strip() for _, cells in top[:at] for cell in cells)
+            found[name] = Header(*top[at], delimiter, above, chain(top[at + 1 :], rows))
+            if delimiter:
+                break
+    if len(found) > 1:
+        raise InputError(
+            f"the sheets {', '.join(list(found)[:6])} each hold such a table;"
+            f" add #{next(iter(found))} to the file's name to choose that one"
+        )
+    if not found:
+        raise NoHeaderError(_why_none(seen, columns, required))
+    return next(iter(found.values()))
+
+
+def names_in(cells: list[str], columns: Sequence[str]) -> set[str]:
+    return {name for cell in cells[:MOST_COLUMNS] if (name := column_of(cell, columns))}
+
+
+def _split(lines: list[str], delimiter: str) -> Iterator[Line]:
+    ended = ((line.strip() if delimiter == " " else line) + "\n" for line in lines)
+    reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True)
+    try:
+        for row in reader:
+            yield reader.line_num, row
+    except csv.Error as error:
+        raise InputError(f"line {reader.line_num}: {error}") from None
+
+
+def _top(rows: Iterator[Line]) -> list[Line]:
+    try:
+        return list(islice(rows, WITHIN_LINES))
+    except InputError:  # by this delimiter, its quotes make no sense
+        return []
+
+
+def _header_among(top: list[Line], columns: Sequence[str], required: Required) -> int | None:
+    fitting = []
+    for at, (_, cells) in enumerate(top):
+        found = names_in(cells, columns)
+        if len(cells) > 1 and all(found.intersection(group) for group in required):
+            fitting.append(at)
+    if len(required) == 1:  # "Time,10:32" in a trace's titles fits too
+        timed = [at for at in fitting if any(unit_of(x, required[0][0]) for x in top[at][1][:8])]
+        return timed[0] if timed else max(fitting, default=None)
+    for at in fitting[1:]:
+        if top[at][1] != top[fitting[0]][1]:
+            raise InputError(f"line {top[at][0]}: a second table begins; keep one to a file")
+    return min(fitting, default=None)
+
+
+def _why_none(seen: list[Line], columns: Sequence[str], required: Required) -> str:
+    wanted = " and ".join(" or ".join(group) for group in required)
+    cause = f"no header row with the columns {wanted}"
+    near = [row for row in seen if len(row[1]) > 1 and names_in(row[1], columns)]
+    filled = [row for row in seen if "".join(row[1]).strip()]
+    for line, cells in (near + filled)[:1]:
+        cause += f"; line {line} has " + ", ".join(repr(x.strip()[:30]) for x in cells[:8] if x)
+        if "mol_percent" in wanted and NOT_MOLAR.search("\n".join(cells)):
+            cause += ", and mass or volume % is not mol %"
+    return cause

@@ -1,0 +1,63 @@
+"""Tells a table's entries from its totals and footnotes."""
+
+import re
+from contextlib import suppress
+
+from pipegc.errors import InputError
+from pipegc_tools.files.headings import COLUMNS, MOL_PERCENTS, plain
+from pipegc_tools.files.names import is_component
+from pipegc_tools.files.table import Table
+
+_TOTAL = re.compile(
+    r"(grand|sub|raw|unnormali[sz]ed)?(totals?|sum|summe|somme|gesamt)(mol.*|(peak)?areas?)?"
+)
+_FIGURE = re.compile(r"[<+-]?[.,]?\d[\d., ']*(?:[eE][+-]?\d+)?(.*)")
+_ROUNDING = 0.001  # of a total
+_MOST_MISSING = 0.2  # a total that is further off is of something else
+
+
+def drop_totals_and_notes(table: Table) -> None:
+    """After the total, or the last figure, whatever names no component is a note."""
+    labels = table.cells.get("component") or next(iter(table.cells.values()))
+    figures = [
+        x for name, x in table.cells.items() if not COLUMNS[name].is_text and x is not labels
+    ]
+    rows = [row for row in range(len(labels)) if any(x[row] for x in table.cells.values())]
+    filled = [row for row in rows if any(_is_figure(cells[row]) for cells in figures)]
+    totals = [row for row in rows if _TOTAL.fullmatch(plain(labels[row]))]
+    if filled and not totals and not labels[filled[-1]] and _adds_up(table, filled):
+        totals = filled[-1:]
+    final = [row for row in totals if not plain(labels[row]).startswith("sub")]
+    end = min([*final, max(filled, default=len(labels)) + 1])
+    kept, heading = [], None
+    for row in [row for row in rows if row not in totals]:
+        if row < end or _is_figure(labels[row]) or is_component(labels[row]):
+            if heading is not None:
+                raise InputError(f"line {heading}: a second table begins; keep one to a file")
+            kept.append(row)
+        elif any(cells[row] for cells in figures):
+            heading = table.lines[row]
+    for row in final[-1:]:
+        if _ROUNDING < _shortfall(table, "area", kept, row) < _MOST_MISSING:
+            raise InputError(f"line {table.lines[row]}: the areas do not add up to this total")
+    table.keep(kept)
+
+
+def _is_figure(cell: str) -> bool:
+    found = _FIGURE.fullmatch(cell)
+    return bool(found) and plain(found[1] if found else "") in ("", *MOL_PERCENTS)
+
+
+def _adds_up(table: Table, rows: list[int]) -> bool:
+    shortfalls = [_shortfall(table, name, rows[:-1], rows[-1]) for name in ("area", "mol_percent")]
+    return min(map(abs, shortfalls)) < _ROUNDING
+
+
+def _shortfall(table: Table, column: str, rows: list[int], total: int) -> float:
+    """Of the rows' sum, as a share of the total; 1 if there is no telling."""
+    with suppress(KeyError, ValueError, ZeroDivisionError):
+        *parts, stated = (
+            float(table.cells[column][row].replace(",", ".") or 0) for row in [*rows, total]
+        )
+        return 1 - sum(parts) / stated
+    return 1.0
