@@ -2,10 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 STUBS := .venv/pico2-stubs
 RADIO_STUBS := .venv/pico2w-stubs
-PIPEGC_REFERENCE_DATA ?= ../shared/data
-DATA := $(PIPEGC_REFERENCE_DATA)
 
-.PHONY: demo test lint bench soak wheel
+.PHONY: demo test lint bench bench-reference soak wheel package.json
 
 demo: .venv/.user
 	$(BIN)/pipegc demo
@@ -22,8 +20,6 @@ lint: .venv/.developer $(STUBS) $(RADIO_STUBS)
 	$(BIN)/lint-imports
 
 bench: .venv/.developer
-	$(BIN)/pipegc bench traces $(DATA)/traces
-	$(BIN)/pipegc bench properties $(DATA)/properties
 	$(BIN)/pipegc bench speed
 	$(BIN)/pipegc bench shapes
 	$(BIN)/pipegc bench analyzer
@@ -32,12 +28,17 @@ bench: .venv/.developer
 	$(BIN)/pipegc bench coverage
 	$(BIN)/pipegc bench precision
 	$(BIN)/pipegc bench spectra --trials 300 --runs 60
-	$(BIN)/pipegc bench campaign --gases $(DATA)/properties/natural_gas_compositions.csv
 	$(BIN)/pipegc bench turns
 	$(BIN)/pipegc bench pollers
 	$(BIN)/pipegc bench fuzz
 	$(BIN)/pipegc bench wear --streams 4 --days 90
 	$(BIN)/pipegc bench memory
+
+bench-reference: DATA = $(or $(PIPEGC_REFERENCE_DATA),$(error set PIPEGC_REFERENCE_DATA))
+bench-reference: .venv/.developer
+	$(BIN)/pipegc bench traces $(DATA)/traces
+	$(BIN)/pipegc bench properties $(DATA)/properties
+	$(BIN)/pipegc bench campaign --gases $(DATA)/properties/natural_gas_compositions.csv
 
 soak: .venv/.developer
 	$(BIN)/pipegc bench soak
@@ -45,6 +46,10 @@ soak: .venv/.developer
 
 wheel: .venv/.developer
 	$(BIN)/python -m build --wheel
+
+# After adding or removing a module of the firmware
+package.json: .venv/.developer
+	$(BIN)/python -m pipegc_tools.deploy.package_json
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

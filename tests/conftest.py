@@ -1,5 +1,7 @@
 import itertools
 import os
+import re
+import shutil
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -30,13 +32,38 @@ def power_up():
     """Makes simulated analyzers, and switches them off afterwards."""
     with ExitStack() as stack:
 
-        def make(flash=None, **choices):
-            """`flash` makes another flash from the station, in place of its folder."""
+        def make(flash=None, cold=False, **choices):
+            """`flash` makes another flash from the station, in place of its folder.
+
+            Unless `cold`, the oven is still hot, and a new analyzer's columns need no flushing.
+            """
             station = stack.enter_context(set_up(Choices(**choices)))
+            if not cold:
+                station.scenario.oven_c = station.method.zones["oven"].setpoint_c
+            if not cold and "state" not in choices:
+                path = station.flash / "method.json"
+                path.write_bytes(re.sub(rb'"flush_s": \d+', b'"flush_s": 0', path.read_bytes()))
             simulation = Simulation(station.scenario, flash(station) if flash else station.flash)
             return Bench(station, stack.enter_context(simulation))
 
         yield make
+
+
+@pytest.fixture(scope="session")
+def commissioned(tmp_path_factory):
+    """The flash of an analyzer with the shipped method, a calibration and no analysis yet."""
+    folder = tmp_path_factory.mktemp("flash")
+    with set_up(Choices(state=folder)) as station, Simulation(station.scenario, folder) as sim:
+        sim.run(7200, lambda: sim.probe.news["state"] == "analysing")
+    return folder
+
+
+@pytest.fixture
+def calibrated(commissioned, power_up, tmp_path):
+    """Starts a copy of that analyzer."""
+    return lambda **choices: power_up(
+        state=shutil.copytree(commissioned, tmp_path / "calibrated"), **choices
+    )
 
 
 @pytest.fixture

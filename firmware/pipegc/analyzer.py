@@ -13,12 +13,10 @@ from pipegc.health.alarms import (
     Alarms,
     stream_source,
 )
-from pipegc.health.flags import NUMBERED
 from pipegc.methods.method import Method
 from pipegc.methods.sampling import BLANK, DAILY, LEVEL, VALIDATION, Stream
 from pipegc.metrology.calibration import excessive_change
 from pipegc.metrology.gas import CERTIFICATE_FILE, PERCENT_PPB, Gas
-from pipegc.packing import from_mask
 from pipegc.run import Run
 from pipegc.summary import Summary
 
@@ -198,7 +196,7 @@ class Analyzer:
         self.review()
         yield
         analysis = Analysis(self.analyses + 1, run, result, calibration)
-        analysis.findings = findings
+        analysis.findings, analysis.summary.causes = findings, [one["cause"] for one in findings]
         return analysis
 
     def review(self) -> None:
@@ -240,8 +238,7 @@ class Analyzer:
         """An analysis from before the restart, oldest first, and the latest setup's number."""
         summary.figures = summary.as_floats()
         self.note(summary)
-        suspect = SUSPECTED_FAULT in from_mask(summary.flag_bits, NUMBERED)
-        if summary.valid and summary.setup == setup and not suspect:
+        if summary.valid and summary.setup == setup and not summary.causes:
             amounts = summary.composition_ppb.items()
             self.history.sound[summary.stream] = {n: ppb / PERCENT_PPB for n, ppb in amounts}
 

@@ -62,6 +62,10 @@ class Unpacker:
                 return number
             shift += 7
 
+    @property
+    def has_more(self) -> bool:
+        return self._at < len(self._data)
+
     def numbers(self, count: int) -> list[int]:
         return [self.number() for _ in range(count)]
 

@@ -15,6 +15,6 @@ from pipegc.properties import contract
 from pipegc.chromatogram import identify
 from pipegc.hardware import wiring
 from pipegc.methods import method
-from pipegc import run, analyzer
+from pipegc import run, summary, analyzer
 from pipegc.storage import setup, logbook
 from pipegc.control import instrument

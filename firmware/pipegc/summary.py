@@ -1,6 +1,7 @@
 """What is archived of an analysis: its figures, and all that it takes to compute them again."""
 
 from pipegc.calibrator import PRESSURE_STEP_PA
+from pipegc.diagnosis import causes
 from pipegc.fixed import Decimal
 from pipegc.health.flags import NUMBERED
 from pipegc.jsontext import record
@@ -104,6 +105,7 @@ class Summary(Amounts):
         self.setup = self.calibration = self.audit_entry = 0
         self.pressures_pa: dict[str, int] = {}
         self.sizes: list[int] = []  # each peak's area, and its height where used; or a spectrum
+        self.causes: list[str] = []  # that were suspected, the likeliest first
         # These two are not stored.
         self.injected_ms: int | None = None
         self.figures: dict[str, float] = {}
@@ -130,6 +132,7 @@ class Summary(Amounts):
         steps = {n: max(0, pa) // PRESSURE_STEP_PA for n, pa in self.pressures_pa.items()}
         packer.add_named(steps, PRESSURES)
         packer.add(len(self.sizes), *self.sizes)
+        packer.add(*[causes.NUMBERED.split().index(cause) for cause in self.causes])
         return packer.packed
 
     @staticmethod
@@ -143,6 +146,8 @@ class Summary(Amounts):
         for name, steps in unpacker.named(PRESSURES).items():
             summary.pressures_pa[name] = steps * PRESSURE_STEP_PA
         summary.sizes = unpacker.numbers(unpacker.number())
+        while unpacker.has_more:
+            summary.causes.append(causes.NUMBERED.split()[unpacker.number()])
         return summary
 
 

@@ -18,6 +18,7 @@ class Fault:
         self._begin = begin
         self.usual = usual
         self.most = most
+        self.whole = False  # its size is a choice among things, not an amount
 
     def __call__(self, rig: Rig, size: float | None = None, onset_s: float = 0) -> None:
         set_size, full = self._begin(rig), self.usual if size is None else size
@@ -55,7 +56,12 @@ def _at_once(act: Callable[[Rig], object]) -> Fault:
 
         return set_size
 
-    return Fault(begin)
+    return _whole(Fault(begin))
+
+
+def _whole(fault: Fault) -> Fault:
+    fault.whole = True
+    return fault
 
 
 def _changed_gases(prefix: str, change: Callable[[Gas, float], Gas]) -> Callable[[Rig], Setter]:
@@ -136,7 +142,7 @@ FAULTS = {
     "trap-mistimed": Fault(_lagging("bypass"), 9, 20),
     "air-leak": Fault(_setting(_samples, "air_share"), 0.015, 0.5),
     "stream-leak": Fault(_setting(_samples, "leak_share"), 0.15, 0.5),
-    "valve-stuck": Fault(_sticking, 3, 3),
+    "valve-stuck": _whole(Fault(_sticking, 3, 3)),
     "cal-gas-empty": Fault(_setting(_samples, "cylinder_left", lambda lost: 1 - lost)),
     "cal-gas-cold": Fault(_changed_gases("calibration_gas", _chilled), 0.5),
     "cal-certificate-wrong": Fault(mistyped("propane"), 0.3, 9),

@@ -64,6 +64,10 @@ class Flash:
         return (BLOCK_BYTES, BLOCK_BYTES, self.blocks, free, free, 0, 0, 0, 0, 255)
 
 
+def blocks_of(size: int) -> int:
+    return -(-size // (BLOCK_BYTES - 8)) if size > _INLINE_BYTES else 0
+
+
 def stat_of(is_folder: bool, size: int) -> tuple[int, ...]:
     return (_FOLDER if is_folder else _FILE, 0, 0, 0, 0, 0, size, 0, 0, 0)
 
@@ -103,8 +107,7 @@ class Folder(Flash):
 
     def used_blocks(self) -> int:
         sizes = [path.stat().st_size for path in self._folder.rglob("*") if path.is_file()]
-        blocks = [-(-size // (BLOCK_BYTES - 8)) for size in sizes if size > _INLINE_BYTES]
-        return FIRMWARE_BLOCKS + 4 + len(sizes) // 20 + sum(blocks)
+        return FIRMWARE_BLOCKS + 4 + len(sizes) // 20 + sum(map(blocks_of, sizes))
 
     def _path(self, name: str) -> Path:
         return self._folder / _plain(name)

@@ -1,6 +1,7 @@
 """`machine`, as far as the firmware uses it."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from pipegc_sim.mcu import Mcu, ResetError
@@ -34,7 +35,7 @@ def machine_members(mcu: Mcu) -> dict[str, object]:  # noqa: C901 - small classe
                     raise NotImplementedError(
                         "only hard interrupts on a falling edge are simulated"
                     )
-                mcu.on_falling[self.number] = lambda: handler(self)
+                mcu.on_falling[self.number] = partial(handler, self)
 
     class SPI:
         def __init__(self, bus: int, polarity: int, phase: int, **_pins_and_rate: object) -> None:

@@ -42,8 +42,8 @@ class UnixPort:
     def __init__(self, heap_kb: int | None = None, prelude: str = "") -> None:
         """`prelude` is run before boot.py, in the namespace of `unix_port.py`.
 
-        With no `heap_kb` the heap is ample, and the firmware's early collections are left out:
-        the link's own garbage would set them off, and they would be most of the work.
+        With no `heap_kb` the heap is ample, and the firmware's early collections are rarer: the
+        link's own garbage sets them off, and they would be most of the work.
         """
         self._heap_kb = heap_kb or _AMPLE_HEAP_KB
         self._job = {"prelude": prelude, "ample": not heap_kb}

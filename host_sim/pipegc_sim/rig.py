@@ -1,6 +1,7 @@
 """The plant and the chips, wired to the microcontroller's pins."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from pipegc_sim.chips import ds3231
@@ -35,6 +36,8 @@ class Rig:
         )
         for columns in plant.columns:
             columns.lengths = scenario.column_lengths
+        if scenario.oven_c is not None:
+            plant.oven.preheat(scenario.oven_c)
         if scenario.replay:
             plant.replay = Replay(*scenario.replay)
 
@@ -121,7 +124,7 @@ class Rig:
         adc = Ads1220(
             self.mcu,
             (pins["cs"], pins["drdy"]),
-            lambda start_s, end_s: plant.detector_uv(name, start_s, end_s),
+            partial(plant.detector_uv, name),
             (0.0 if plant.replay else HUM_UV, board["mains_hz"] + 0.02),
             Random(self.scenario.seed, "adc " + name),
         )

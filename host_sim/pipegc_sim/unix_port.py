@@ -223,7 +223,7 @@ def _install_modules() -> None:
     )
     modules["gc"] = _Module(gc, collect=_collect)
     if _job["ample"]:
-        modules["gc"].threshold = lambda _bytes: None
+        modules["gc"].threshold = lambda size: gc.threshold(16 * size)  # type: ignore[attr-defined]
     modules["sys"] = _Module(sys, stdin=usb, stdout=usb, path=sys.path)
     del modules["os"]
     modules["os"] = _Module(__import__("os"), urandom=board_os.urandom, uname=board_os.uname)

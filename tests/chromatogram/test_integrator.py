@@ -214,7 +214,7 @@ def test_any_signal_gives_a_well_formed_table(corners, noise_uv, stepped):
 
 @pytest.mark.parametrize("shape", shapes.SHAPES.values(), ids=shapes.SHAPES)
 def test_heating_value_from_natural_gas_traces(shape):
-    found = shapes.heating_value_scatter(shape, 40, shapes.Conditions())
+    found = shapes.heating_value_scatter(shape, 40, wander_s=50)
     assert abs(found.bias_percent) <= 0.03
     assert found.two_sigma_percent <= 0.02
 

@@ -1,26 +1,19 @@
 import json
-import re
-import subprocess
-import sys
 
+import numpy as np
 import pytest
+
+from pipegc_tools.bench.agreement import agreement, by_pipegc, read_cases
 
 
 def test_agreement_with_the_vendors_peak_tables(reference_data):
-    scorer = reference_data.parent / "tools" / "score_traces.py"
-    if not scorer.is_file():
-        pytest.skip("the scorer is not beside the reference data")
-    command = [sys.executable, "-m", "pipegc_tools", "integrate", "--json"]
-    score = json.loads(
-        subprocess.check_output(
-            [sys.executable, scorer, "--traces", reference_data / "traces", "--", *command]
-        )
-    )
-    assert score["missed"] == 0
-    assert score["median_error_percent"] <= 0.3
-    assert score["share_within_1_percent"] >= 0.85
-    assert score["share_within_2_percent"] >= 0.95
-    assert score["median_extras_per_trace"] <= 3
+    found = agreement("", read_cases(reference_data / "traces"), by_pipegc)
+    errors = np.array(found.errors_percent)
+    assert (len(errors), np.isinf(errors).sum()) == (71, 0)
+    assert np.median(errors) <= 0.3
+    assert np.mean(errors <= 1) >= 0.85
+    assert np.mean(errors <= 2) >= 0.95
+    assert np.median(found.extras) <= 3
 
 
 def test_a_real_trace_through_the_whole_firmware(reference_data, pipegc):
@@ -40,9 +33,3 @@ def test_a_real_clipped_solvent_peak(reference_data, pipegc):
     outcome = pipegc("integrate", reference_data / "traces" / "andi_varian_testmix.csv", "--json")
     assert outcome.status == 1
     assert "clipped-peak" in outcome.objects[0]["flags"]
-
-
-def test_the_benchmark_agrees_with_the_outside_scorer(reference_data, pipegc):
-    shown = pipegc("bench", "traces", reference_data / "traces", "--patience-s", 0).out
-    assert "71 clear peaks" in shown
-    assert re.search(r"pipegc +0 +0 +0.21 +88.7% +98.6%", shown)

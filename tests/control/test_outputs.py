@@ -1,12 +1,7 @@
 """The clock, the alarms, the relay and the 4-20 mA output."""
 
-import pytest
 from pytest import approx
 
-from pipegc.errors import InputError
-from pipegc.hardware.wiring import Wiring
-from pipegc.site.options import Site
-from pipegc_sim import layout
 from pipegc_sim.plant.gases import PIPELINE
 from support.files import site_text
 
@@ -127,24 +122,6 @@ def test_a_clock_chip_that_dies_leaves_the_time_running(power_up):
     bench.wait(120)
     assert "does not answer" in bench.alarms()["clock-unset"]
     assert bench.ask("clock")["time"][:16] == "2026-01-01T00:02"
-
-
-@pytest.mark.parametrize(
-    ("keys", "cause"),
-    [
-        ({"analog_output": {"fault_ma": 12}}, "would pass for a reading"),
-        ({"analog_output": {"value": "ethane"}}, "needs at_4_ma and at_20_ma"),
-        ({"limits": [{"value": "C1", "low": 90, "high": 80}]}, "in rising order"),
-        ({"limits": [{"value": "btu", "low": 90}]}, "not a component or a property"),
-        ({"alarms": {"task-failed": {"severity": "warning"}}}, "not one of failure"),
-        ({"modbus": {"serial": {"data_bits": 7}}}, "needs a framing of ascii"),
-        ({"modbus": {"unit": 0}}, "outside 1 to 247"),
-        ({"modbus": {"tcp": {"ssid": "a", "password": "b", "address": "10.0.0.256"}}}, "not like"),
-    ],
-)
-def test_a_bad_site_file_is_refused(keys, cause):
-    with pytest.raises(InputError, match=cause):
-        Site(site_text(**keys), Wiring((layout.BOARDS / "pico2w.json").read_text()))
 
 
 def test_a_stream_that_is_no_longer_analysed_gives_the_fault_current(power_up):

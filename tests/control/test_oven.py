@@ -18,7 +18,7 @@ def test_a_change_of_setpoint_does_not_kick_the_derivative():
 
 @pytest.mark.parametrize("ambient_c", [-18, 55])
 def test_warm_up_does_not_overshoot_and_nothing_is_injected_before_ready(power_up, ambient_c):
-    bench = power_up(ambient_c=ambient_c)
+    bench = power_up(cold=True, ambient_c=ambient_c)
     history = []
     bench.wait(
         7200, lambda: history.append(bench.plant.oven.column_c) or bench.plant.valves["inject"]
@@ -38,7 +38,7 @@ def test_warm_up_does_not_overshoot_and_nothing_is_injected_before_ready(power_u
     ],
 )
 def test_the_guard_cuts_the_heat_and_says_why(power_up, fault, cause):
-    bench = power_up()
+    bench = power_up(cold=True)
     bench.wait_into_run(0)
     FAULTS[fault](bench.rig)
     history = []
@@ -50,7 +50,7 @@ def test_the_guard_cuts_the_heat_and_says_why(power_up, fault, cause):
 
 
 def test_the_guard_does_not_trust_the_pid(power_up):
-    bench = power_up(ambient_c=55)
+    bench = power_up(cold=True, ambient_c=55)
     bench.wait(10)
     bench.app.instrument.ovens["oven"]._pid.update = lambda *_: 1.0
     bench.wait(1500)
@@ -59,7 +59,7 @@ def test_the_guard_does_not_trust_the_pid(power_up):
 
 
 def test_a_trip_holds_until_start(power_up):
-    bench = power_up(faults=[("rtd-open", 0)])
+    bench = power_up(cold=True, faults=[("rtd-open", 0)])
     bench.wait(30)
     bench.rig.rtd.forced_ohm = None
     bench.wait(30)

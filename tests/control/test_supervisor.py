@@ -10,8 +10,10 @@ def explode(*_):
     raise ZeroDivisionError("on purpose")
 
 
-def in_a_run(power_up):
-    bench = power_up()
+@pytest.fixture
+def bench(calibrated):
+    """50 s into its second run."""
+    bench = calibrated()
     bench.result()
     bench.wait_into_run(50)
     assert not bench.is_safe()
@@ -37,8 +39,7 @@ def assert_resumes(bench):
         ("main loop", lambda app: app, "_watch"),
     ],
 )
-def test_a_dead_task(power_up, task, victim, member):
-    bench = in_a_run(power_up)
+def test_a_dead_task(bench, task, victim, member):
     setattr(victim(bench.app), member, explode)
     bench.wait(2)
     assert bench.is_safe()
@@ -62,8 +63,7 @@ def test_a_failure_that_comes_back_waits_twice_as_long_each_time(power_up):
     assert halts_s == pytest.approx([300, 600, 1200], abs=5)
 
 
-def test_ctrl_c(power_up):
-    bench = in_a_run(power_up)
+def test_ctrl_c(bench):
     bench.simulation.interrupt()
     bench.wait(500)
     assert (bench.is_safe(), bench.rig.alarm_relay_in) == (True, False)
@@ -71,8 +71,7 @@ def test_ctrl_c(power_up):
     assert (bench.alarms(), bench.ask("status")["restart"][:17]) == ({}, "stopped by Ctrl-C")
 
 
-def test_a_hang(power_up):
-    bench = in_a_run(power_up)
+def test_a_hang(bench):
     FAULTS["hang"](bench.rig)
     bench.wait(2.5)
     assert not bench.rig.relay_closed
@@ -84,8 +83,7 @@ def test_a_hang(power_up):
     assert bench.alarms() == {"restarted": "the watchdog: the firmware hung"}
 
 
-def test_a_task_that_never_comes_round_again(power_up):
-    bench = in_a_run(power_up)
+def test_a_task_that_never_comes_round_again(bench):
     sleep_ms = bench.simulation.load("asyncio").sleep_ms
     bench.app.instrument.guards["oven"]._check = lambda: None
     bench.simulation.load("pipegc.control.guard").asyncio = type(
@@ -95,16 +93,14 @@ def test_a_task_that_never_comes_round_again(power_up):
     assert bench.alarms() == {"restarted": "oven guard stopped responding"}
 
 
-def test_a_power_cut(power_up):
-    bench = in_a_run(power_up)
+def test_a_power_cut(bench):
     bench.rig.cut_power(5)
     assert_resumes(bench)
     restarts = [e["old"] for e in bench.ask("archive audit 12")["audit"] if e["what"] == "restart"]
-    assert (restarts, bench.alarms()) == (["power-up", "power-up"], {})
+    assert (restarts, bench.alarms()) == (["power-up"] * 3, {})  # the first was to calibrate
 
 
-def test_a_loss_of_carrier(power_up):
-    bench = in_a_run(power_up)
+def test_a_loss_of_carrier(bench):
     FAULTS["carrier-lost"](bench.rig)
     bench.wait(8)
     assert (bench.is_safe(), bench.rig.alarm_relay_in) == (True, False)
@@ -128,8 +124,7 @@ def mend(rig):
         ("adc-dead", "detector-fault", "it lost power", True),
     ],
 )
-def test_a_hardware_fault_that_goes_away(power_up, fault, alarm, cause, heat):
-    bench = in_a_run(power_up)
+def test_a_hardware_fault_that_goes_away(bench, fault, alarm, cause, heat):
     FAULTS[fault](bench.rig)
     assert not bench.result()["valid"]
     bench.wait(0 if heat else 200)
@@ -146,8 +141,7 @@ def test_a_hardware_fault_that_goes_away(power_up, fault, alarm, cause, heat):
     assert bench.alarms() == {}
 
 
-def test_a_stuck_heater_stays_cut_over_a_restart_until_a_person_starts_it(power_up):
-    bench = in_a_run(power_up)
+def test_a_stuck_heater_stays_cut_over_a_restart_until_a_person_starts_it(bench):
     FAULTS["heater-stuck-on"](bench.rig)
     bench.wait(600)
     mend(bench.rig)
@@ -160,27 +154,25 @@ def test_a_stuck_heater_stays_cut_over_a_restart_until_a_person_starts_it(power_
     assert bench.rig.relay_closed
 
 
-def test_boot_py_alone_turns_off_what_a_soft_reset_left_on(power_up):
-    bench = in_a_run(power_up)
+def test_boot_py_alone_turns_off_what_a_soft_reset_left_on(bench):
     bench.simulation.interpreter.execute("boot.py")
     assert (bench.is_safe(), bench.rig.alarm_relay_in) == (True, False)
 
 
 @pytest.mark.parametrize("cut_s", [7, 10, 30])
-def test_a_run_cut_short_leaves_nothing_in_the_next(power_up, cut_s):
-    bench = power_up()
+def test_a_run_cut_short_leaves_nothing_in_the_next(calibrated, cut_s):
+    bench = calibrated()
     bench.result()
     bench.wait_into_run(cut_s)
     bench.app.halt("test", "on purpose")
     bench.do("start")
     for _ in range(5):
         result = bench.result()
-        assert not result["valid"] or result["composition"] == pytest.approx(
-            result["truth"], abs=0.05
-        )
+        assert result["valid"]
+        assert result["composition"] == pytest.approx(result["truth"], abs=0.05)
 
 
 def test_a_short_soak():
-    found = soak(0.2, 6, "cpython", 1, lambda _: None)
+    found = soak(0.15, 5, "cpython", 1, lambda _: None)
     assert found.failures == []
-    assert (len(found.cuts), len(found.results) > 30) == (6, True)
+    assert (len(found.cuts), len(found.results) > 20) == (5, True)

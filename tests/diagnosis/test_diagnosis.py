@@ -11,28 +11,29 @@ from pipegc_sim.faults import FAULTS, OF_THE_STANDARD
 from pipegc_sim.plant.gases import PIPELINE, STANDARD, blend
 from pipegc_sim.simulation import Simulation
 from pipegc_tools.station import Choices, set_up
+from support.files import method_text
 
-pytestmark = pytest.mark.xdist_group("diagnosis")
 CAUSES = causes.NUMBERED.split()
 DAY_MS = 86_400_000
 
 
 @pytest.fixture(scope="module")
-def commissioned(tmp_path_factory):
+def analysed(tmp_path_factory):
     folder = tmp_path_factory.mktemp("flash")
-    with set_up(Choices(state=folder)) as station, Simulation(station.scenario, folder) as sim:
+    choices = Choices(state=folder, method_text=method_text(flush_s=0))
+    with set_up(choices) as station, Simulation(station.scenario, folder) as sim:
         sim.run(7200, lambda: sim.probe.results)
     return folder
 
 
 @pytest.fixture
-def bench(commissioned, power_up, tmp_path):
-    bench = power_up(state=shutil.copytree(commissioned, tmp_path / "flash"))
+def bench(analysed, power_up, tmp_path):
+    bench = power_up(state=shutil.copytree(analysed, tmp_path / "flash"))
     assert bench.result()["diagnosis"] == []
     return bench
 
 
-def calibrated(bench):
+def recalibrated(bench):
     assert bench.do("calibrate")["ok"]
     bench.wait(7200, lambda: not bench.app.analyzer.calibrating)
     bench.simulation.probe.results.clear()
@@ -43,7 +44,7 @@ def calibrated(bench):
 def test_each_fault_is_named_first(bench, fault):
     FAULTS[fault](bench.rig)
     if fault in OF_THE_STANDARD:
-        result = calibrated(bench)
+        result = recalibrated(bench)
         assert (result["valid"], result["calibration"], result["diagnosis"][0]) == (True, 1, fault)
     else:
         bench.wait(490)
@@ -63,7 +64,7 @@ def test_a_run_that_is_known_to_be_spoilt_is_not_valid(bench, fault):
 
 def test_causes_that_cannot_be_told_apart_are_both_named(bench):
     FAULTS["air-leak"](bench.rig, 0.003)
-    assert calibrated(bench)["diagnosis"] == ["air-leak", "cal-certificate-wrong"]
+    assert recalibrated(bench)["diagnosis"] == ["air-leak", "cal-certificate-wrong"]
 
 
 def test_a_diagnosis_ends_with_its_fault(bench):
@@ -78,12 +79,12 @@ def test_a_creep_is_caught_against_commissioning_until_that_is_renewed(bench):
     gases, numbers = bench.plant.sample_system.gases, []
     for step in (1.006, 1.012, 1.018):
         gases["calibration_gas"] = blend(STANDARD, {"ethane": 5 * step})
-        numbers.append(calibrated(bench)["calibration"])
+        numbers.append(recalibrated(bench)["calibration"])
     assert numbers[0] == 2
     assert numbers[2] < 4
-    assert re.search(r"ethane \+1\.\d % from", bench.alarms()["calibration-failed"])
+    assert re.search(r"ethane \+(1\.[5-9]|2\.[01]) % from comm", bench.alarms()["calibration-failed"])
     assert bench.do("recommission")["ok"]
-    assert calibrated(bench)["diagnosis"] == []
+    assert recalibrated(bench)["diagnosis"] == []
 
 
 def test_one_stream_that_follows_another(power_up):
@@ -97,7 +98,7 @@ def test_one_stream_that_follows_another(power_up):
 def test_the_raw_total_is_corrected_for_the_barometer(bench, monkeypatch):
     monkeypatch.setattr("pipegc_sim.plant.plant._WEATHER_PERIOD_S", 1e12)
     bench.plant._weather_phase = -1.5
-    before = calibrated(bench)
+    before = recalibrated(bench)
     bench.plant._weather_phase = 1.5
     after = bench.result()
     assert after["unnormalized_total"] - before["unnormalized_total"] == pytest.approx(2, abs=0.4)
@@ -160,7 +161,7 @@ def test_a_little_noise_does_not_excuse_a_slow_valve(bench):
 def test_a_calibration_does_not_clear_a_leak_in_one_stream(bench):
     diluted = {name: 0.97 * x + 3 * (name == "nitrogen") for name, x in PIPELINE.items()}
     bench.plant.sample_system.gases["stream_1"] = diluted
-    result = calibrated(bench)
+    result = recalibrated(bench)
     assert (result["calibration"], result["diagnosis"]) == (2, ["air-leak"])
 
 
@@ -235,7 +236,7 @@ def test_a_calibration_that_is_stopped_leaves_no_sign(bench):
 def test_recommissioning_accepts_a_slower_valve(bench):
     FAULTS["trap-mistimed"](bench.rig, 1.3)
     assert bench.do("recommission")["ok"]
-    result = calibrated(bench)
+    result = recalibrated(bench)
     assert (result["valid"], result["calibration"], result["diagnosis"]) == (True, 2, [])
 
 

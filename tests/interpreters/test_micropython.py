@@ -88,14 +88,18 @@ def test_a_method_with_three_detectors_and_line_properties_on_the_unix_port(pipe
     line = {"line": {"kelvin": 288.15, "kpa": 6000}}
     file.write_text(method_text("gpa2261-sieve-polymer", properties=line, flush_s=0))
     pipegc("sim", "--method", file, "--state", tmp_path)  # calibrates, which is slow there
-    (result,) = pipegc("sim", "--interpreter", "micropython", "--state", tmp_path, "--json").objects
+    (result,) = pipegc(
+        "sim", "--interpreter", "micropython", "--state", tmp_path, "--ambient", 55, "--json"
+    ).objects
     assert (result["valid"], result["flags"]) == (True, [])
     assert result["composition"] == pytest.approx(result["truth"], abs=0.05)
     assert 0.8 < result["properties"]["line"]["Z"] < 0.9
 
 
-def test_the_same_seed_gives_the_same_results_on_both_interpreters(pipegc):
+def test_the_same_seed_gives_the_same_results_on_both_interpreters(pipegc, tmp_path):
+    (method := tmp_path / "ours.json").write_text(method_text(flush_s=236))
     arguments = ("sim", "--runs", 2, "--seed", 5, "--fault", "power-cut@2", "--json")
+    arguments += ("--method", method, "--ambient", 55)
     outcome = pipegc(*arguments, "--interpreter", "micropython")
     assert [result["valid"] for result in outcome.objects] == [True, True]
     assert outcome.out == pipegc(*arguments).out

@@ -124,8 +124,8 @@ def test_least_squares_in_single_precision(library):
 def test_table_2_with_noise(library):
     own = {name: library[name] for name in LIBRARY}
     scheme, squares = (noisy_trials(number, 60, 1, own) for number in ("16", None))
-    assert scheme.bias < 0.3
-    assert squares.rms < scheme.rms
+    assert scheme.bias_mol_percent < 0.3
+    assert squares.rms_mol_percent < scheme.rms_mol_percent
     assert min(scheme.valid_percent, squares.valid_percent, squares.covered_percent) >= 95
 
 

@@ -30,7 +30,7 @@ def test_iso6974_follows_its_programmes_and_takes_out_the_air():
     truth = {name: percent(ppb) for name, ppb in gas_of(clean).amounts_ppb.items()}
     assert worst_component(report | {"truth": truth}) < 1
     assert found.column_error_c <= 0.5
-    assert found.trace_points == run_method(Choices(), 1).trace_points
+    assert found.trace_points == 6144  # as for a run of four minutes
 
 
 @pytest.mark.parametrize("name", [name for name in SHIPPED if name not in ("iso6974", "d2650")])

@@ -1,18 +1,8 @@
-import hashlib
-import hmac
 import os
-from datetime import UTC, datetime
 
-import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pipegc import civil
-from pipegc.errors import InputError
-from pipegc.packing import Packer, Unpacker
-from pipegc.signing import Signer
-from pipegc.slices import at_once
-from pipegc.storage.accounts import stretch
 from pipegc.storage.journal import Journal
 
 
@@ -66,49 +56,3 @@ def test_a_record_of_a_newer_format_is_named_not_misread(tmp_path, monkeypatch):
         filled(tmp_path, [b"new"])
     journal = opened(tmp_path)
     assert (list(journal.read()), journal.damage) == ([], "log 1 is of a newer format, 2")
-
-
-@given(
-    st.integers(0, 1 << 70),
-    st.integers(),
-    st.text(),
-    st.dictionaries(st.text("abc"), st.integers(0)),
-)
-def test_packing(number, signed, text, named):
-    packer = Packer()
-    packer.add(number)
-    packer.add_signed(signed)
-    packer.add_text(text)
-    packer.add_named(named, ("a", "b"))
-    found = Unpacker(packer.packed)
-    assert (found.number(), found.signed(), found.text()) == (number, signed, text)
-    assert found.named(("a", "b")) == named
-
-
-@given(st.binary(max_size=100), st.binary(), st.binary())
-def test_hmac_is_cpythons(key, first, second):
-    assert Signer(key).sign(first, second) == hmac.digest(key, first + second, "sha256")
-
-
-def test_passwords_are_stretched_by_pbkdf2():
-    wanted = hashlib.pbkdf2_hmac("sha256", b"Sweet-gas", b"salt", 300).hex()
-    assert at_once(stretch("Sweet-gas", "salt", 300)) == wanted
-
-
-@given(st.datetimes(datetime(2000, 1, 1), datetime(2099, 12, 31, 23, 59, 59)))
-def test_dates_are_cpythons(moment):
-    text, time_s = f"{moment:%Y-%m-%dT%H:%M:%SZ}", int(moment.replace(tzinfo=UTC).timestamp() // 1)
-    assert (civil.to_text(time_s), civil.parse(text)) == (text, time_s)
-
-
-def test_every_day_of_a_leap_cycle():
-    for time_s in range(1_704_067_200, 1_704_067_200 + 1462 * 86400, 86400):
-        assert civil.to_fields(time_s) == datetime.fromtimestamp(time_s, UTC).timetuple()[:6]
-
-
-@pytest.mark.parametrize(
-    "text", ["2026-02-29", "2026-13-01", "2026-01-01T24:00", "26-1-1", "2026-01-01T10:00+02:00", ""]
-)
-def test_impossible_times_are_refused(text):
-    with pytest.raises(InputError):
-        civil.parse(text)

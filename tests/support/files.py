@@ -1,8 +1,11 @@
 """The files that ship, as data that a test can edit."""
 
 import json
+from pathlib import Path
 
 from pipegc_sim import layout
+
+ROOT = Path(__file__).parents[2]
 
 
 def board():

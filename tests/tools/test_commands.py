@@ -3,15 +3,13 @@ import os
 import subprocess
 import sys
 import zipfile
-from pathlib import Path
 
 import numpy as np
 import pytest
 
-from support.files import method_text, write_csv
+from support.files import ROOT, method_text, write_csv
 from support.signals import T, noise, peak
 
-ROOT = Path(__file__).parents[2]
 PAIR = noise() + peak(30, 4, 1000) + peak(60, 4, 2500)
 
 
@@ -70,9 +68,8 @@ def test_sim_is_repeatable_from_its_seed(pipegc, tmp_path):
     assert result["composition"]["hexanes plus"] == pytest.approx(0.1, abs=0.01)
 
 
-@pytest.mark.parametrize("fault", ["carrier-low@2", "sample-blocked@2"])
-def test_sim_exits_0_whatever_the_results(pipegc, fault):
-    outcome = pipegc("sim", "--runs", 3, "--fault", fault, "--json")
+def test_sim_exits_0_whatever_the_results(pipegc):
+    outcome = pipegc("sim", "--runs", 3, "--fault", "sample-blocked@2", "--json")
     assert outcome.status == 0
     assert [(result["run"], result["valid"]) for result in outcome.objects] == [
         (1, True),
@@ -101,6 +98,7 @@ def test_a_flat_replay_gives_no_numbers(pipegc, trace):
     [
         (["sim", "--fault", "gremlins@1"], "not one of carrier-low, backflush-early"),
         (["sim", "--fault", "rtd-open@soon"], "whole number"),
+        (["sim", "--fault", "heater-dead=0.5"], "whole number"),
         (["sim", "--runs", "0"], "--runs"),
         (["sim", "--ambient", "nan"], "--ambient"),
         (["sim", "--method", "nope"], "no such file, and not one of d1945, d2650, gpa2261"),

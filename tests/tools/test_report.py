@@ -1,9 +1,12 @@
+import re
 import shutil
 from html.parser import HTMLParser
 
 import pytest
 
 from pipegc.summary import Summary
+from pipegc_sim.faults import FAULTS
+from pipegc_sim.plant.gases import PIPELINE, blend
 from pipegc_tools.archive import Archive
 from pipegc_tools.interpreters import results_of
 from pipegc_tools.station import Choices, set_up
@@ -96,11 +99,7 @@ def test_an_analysis_that_is_not_valid(report):
 
 def test_an_analysis_whose_trace_is_gone(report):
     page = report("--record", 1)
-    assert {
-        "Valid",
-        "No fault was suspected.",
-        "Traces are kept of the latest few runs only.",
-    } <= set(page.words)
+    assert {"Valid", "Its trace is not among those kept."} <= set(page.words)
 
 
 def test_a_record_that_was_altered_is_not_shown_as_valid(station, report, tmp_path):
@@ -126,7 +125,7 @@ def test_a_period(station, report):
     values = [result["composition"]["nitrogen"].approximate() for result in station[1][1:4]]
     wanted = [sum(values) / 3, min(values), max(values)]
     assert [float(x) for x in page.rows["nitrogen"][:3]] == pytest.approx(wanted, abs=1e-4)
-    assert {"3 of 4 valid", NAME, "air-leak"} <= set(page.words)
+    assert {"3 of 4 valid, 1 with warnings", NAME, "air-leak"} <= set(page.words)
     assert page.rows["no-sample-flow"] == ["1 of 4"]
 
 
@@ -156,3 +155,27 @@ def test_exported_traces_give_the_analyzers_own_result(station, pipegc, csv_file
     (result,) = pipegc("calc", "--method", "gpa2261", "--json", *arguments).objects
     wanted = {name: x.approximate() for name, x in station[1][3]["composition"].items()}
     assert result["composition"] == pytest.approx(wanted, abs=0.002)
+
+
+def test_each_stream_has_its_own_diagnosis_and_each_base_its_own_mean(power_up, report):
+    bench = power_up(gases=[PIPELINE, blend(PIPELINE, {"hydrogen": 1})])
+    assert [bench.result()["diagnosis"] for _ in range(2)] == [[], ["hydrogen-unmeasured"]]
+    FAULTS["air-leak"](bench.rig)
+    bench.plant.sample_system.purge(bench.plant.valves)
+    assert bench.result()["diagnosis"] == ["air-leak"]
+    page = report("--stream", 1, folder=bench.station.flash)
+    assert ("air-leak" in page.rows, "hydrogen-unmeasured" in page.rows) == (True, False)
+    FAULTS["air-leak"](bench.rig, 0)
+    bench.change("method.properties.base_psia 15.025")
+    while bench.result()["properties"]["base_psia"] != 15.025:
+        pass
+    page = report("period", "--stream", 1, folder=bench.station.flash)
+    assert re.findall(r"at (\S+) psia", page.text) == ["14.696", "15.025"]
+
+
+def test_logs_that_are_missing_are_said_to_be(station, report, tmp_path):
+    ignore = shutil.ignore_patterns("alarms-*", "audit-*")
+    page = report(
+        "period", folder=shutil.copytree(station[0], tmp_path / "a", ignore=ignore), status=1
+    )
+    assert page.text.count("Records: the a") == 2

@@ -7,7 +7,6 @@ import struct
 import subprocess
 import sys
 import time
-from contextlib import nullcontext
 from types import SimpleNamespace
 
 import pytest
@@ -16,9 +15,7 @@ from pymodbus import FramerType
 from pymodbus.client import ModbusSerialClient, ModbusTcpClient
 from pytest import approx
 
-from pipegc_tools.console_link import ConsoleLink, open_console
-from pipegc_tools.watch.simulated import SimulatedPort
-from support.bench import PASSWORD
+from pipegc_tools.console_link import open_console
 
 pytestmark = pytest.mark.xdist_group("served")
 
@@ -131,18 +128,6 @@ def test_a_report_over_the_console_matches_one_from_the_flash(served, pipegc, tm
         assert pipegc("report", *source, "--output", tmp_path / "a.html").status == 0
         pages.append(re.findall("<td.*", (tmp_path / "a.html").read_text(encoding="utf-8")))
     assert pages[0] == pages[1] != []
-
-
-def test_tune_from_the_host(pipegc, power_up, monkeypatch):
-    bench = power_up()
-    bench.log_in()
-    link = ConsoleLink(SimulatedPort(bench.simulation), "the simulator")
-    monkeypatch.setattr("pipegc_tools.commands.tune.open_console", lambda _: nullcontext(link))
-    monkeypatch.setattr("pipegc_tools.commands.tune.time.sleep", lambda _: bench.wait(300))
-    assert pipegc("tune", "--password", "mistaken").refused("password")
-    assert pipegc("tune", "--password", PASSWORD).out.endswith("--accept to use it.\n")
-    assert pipegc("tune", "--password", PASSWORD, "--accept", "--json").objects[0]["accepted"]
-    assert (bench.ask("tune")["state"], bench.ask("status")["login"]) == ("none", None)
 
 
 @pytest.mark.parametrize(

@@ -27,7 +27,7 @@ def test_the_chromatogram_grows_and_the_result_follows(power_up):
     bench, sight = power_up(site_text=site_text(name="[red]Site[/red]")), Sight()
     feed = ConsoleFeed(ConsoleLink(SimulatedPort(bench.simulation), "simulated"))
     feed.update(sight)
-    assert "No run has begun yet" in shown(sight)
+    assert "is drawn from the next run" in shown(sight)
     result = bench.result()
     for seconds in (100, 60):
         bench.wait(seconds)
@@ -41,6 +41,7 @@ def test_the_chromatogram_grows_and_the_result_follows(power_up):
         for words in (
             "[red]Site[/red]  analysing",
             "C of 80",
+            "at 14.696 psia",
             f"{result['properties']['gross_dry_real']:.2f}",
         ):
             assert words in text
@@ -50,7 +51,7 @@ def test_the_chromatogram_grows_and_the_result_follows(power_up):
 def test_the_simulator_with_a_fault(pipegc):
     options = ("--sim", "--speed", 10_000, "--fault", "sample-blocked@1", "--runs", 1)
     last = pipegc("watch", *options).out.rpartition("Simulated analyzer")[2]
-    for words in ("FAILURE result-invalid", "Suspected: sample-blocked", "NOT VALID: no-sample"):
+    for words in ("FAILURE result-invalid", "Suspected sample-blocked", "NOT VALID: no-sample"):
         assert words in last
 
 

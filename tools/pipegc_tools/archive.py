@@ -43,6 +43,7 @@ class MissingRecordError(InputError):
 class KeptSetup:
     firmware: str
     method: Method
+    certificate: str
 
 
 class Archive:
@@ -65,7 +66,7 @@ class Archive:
                 firmware, board, text = unpacker.text(), unpacker.text(), unpacker.text()
                 method = Method(text, Wiring(board))
                 method.checksum = checksum(text)
-                self._setups[number] = KeptSetup(firmware, method)
+                self._setups[number] = KeptSetup(firmware, method, unpacker.text())
         return self._setups[number]
 
     def calibration(self, number: int) -> Calibration | None:
@@ -73,11 +74,6 @@ class Archive:
             payload = self.journals[records.CALIBRATIONS].get(number)
             self._calibrations[number] = calibrations.unpack(number, payload) if payload else None
         return self._calibrations[number]
-
-    def stream_name(self, stored: Summary) -> str:
-        setup = self.setup(stored.setup)
-        names = {stream.number: stream.name for stream in setup.method.streams} if setup else {}
-        return names.get(stored.stream, f"stream {stored.stream}")
 
     def basis(self, stored: Summary) -> tuple[Method, Calibration]:
         """What an analysis rests on."""

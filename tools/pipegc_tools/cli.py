@@ -24,7 +24,8 @@ from pipegc_tools.commands import (
     watch,
 )
 from pipegc_tools.examples import epilog
-from pipegc_tools.output import REFUSED, complain
+from pipegc_tools.interpreters import StalledError
+from pipegc_tools.output import NOT_VALID, REFUSED, complain
 
 app = typer.Typer(
     help="Open firmware for an online natural-gas chromatograph: simulator and tools.",
@@ -57,6 +58,9 @@ def run(arguments: list[str] | None) -> int:
         return int(app(arguments, prog_name="pipegc", standalone_mode=False) or 0)
     except InputError as error:
         complain(error)
+    except StalledError as error:
+        complain(f"the simulated analyzer gives no more results: {error}")
+        return NOT_VALID
     except typer.TyperException as error:
         if error.format_message():
             complain(error.format_message())
@@ -65,6 +69,8 @@ def run(arguments: list[str] | None) -> int:
 
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a pipe on Windows has a code page
-            stream.reconfigure(errors="backslashreplace")
+        if isinstance(stream, io.TextIOWrapper):  # else a pipe on Windows has a code page
+            stream.reconfigure(
+                encoding=None if stream.isatty() else "utf-8", errors="backslashreplace"
+            )
     sys.exit(run(None))

@@ -93,9 +93,10 @@ def find_port(board: bool = True) -> str:
 
 
 def _cause(error: Exception) -> str:
+    """On Windows the words are in the user's language, but the exception's name is among them."""
     text = str(error).lower()
-    if "no such file" in text or "cannot find" in text:
+    if "no such file" in text or "filenotfounderror" in text:
         return "there is no such port"
-    if "lock" in text or "busy" in text or "access is denied" in text:
+    if "lock" in text or "busy" in text or "permissionerror(" in text:
         return "another program is using it"
     return "no permission to use it" if "permission" in text else str(error)

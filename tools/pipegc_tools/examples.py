@@ -1,5 +1,7 @@
 """The examples at the foot of each command's help. A test parses every one."""
 
+from pipegc_sim.faults import FAULTS
+
 EXAMPLES = {
     "demo": ["demo --picture run.svg"],
     "sim": [
@@ -56,4 +58,7 @@ EXAMPLES = {
 
 
 def epilog(command: str) -> str:
-    return "\n".join(["Examples:", *(f"  pipegc {line}" for line in EXAMPLES[command])])
+    lines = ["Examples:", *(f"  pipegc {line}" for line in EXAMPLES[command])]
+    if command == "sim":
+        lines += ["", f"A fault is NAME[=SIZE][@RUN[+HOURSh]], of {', '.join(FAULTS)}."]
+    return "\n".join(lines)

@@ -21,12 +21,11 @@ from pipegc_tools.integration import Integrated
 
 _WIDEST_BOARD = "weact_rp2350b"
 _WINDOW_PERCENT, _GAP_PERCENT = 4, 45  # of a peak's time, and of the way to its neighbour
-_DRIFT_PER_MILLE = 80
 
 
 class Namer:
     def __init__(self, windows: list[Window], settings: Settings | None = None) -> None:
-        self._identifier = Identifier(windows, _DRIFT_PER_MILLE)
+        self._identifier = Identifier(windows, 0)  # it follows no drift from run to run
         self._settings = settings
 
     @classmethod

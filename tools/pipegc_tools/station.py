@@ -134,6 +134,11 @@ def set_up(choices: Choices) -> Iterator[Station]:
         preset = _preset(given, flash.folder)
         board = named(choices.board, layout.BOARDS) if choices.board else None
         wiring = flash.settle(settings.BOARD, board, named(preset.board, layout.BOARDS), Wiring)
+        before = settings.load(str(flash.folder / (settings.BOARD + settings.ACCEPTED)), Wiring)[0]
+        if before and before.module != wiring.module:
+            raise InputError(
+                f"{flash.folder}: is the flash of a {before.module}; use another folder"
+            )
         if choices.served and not board and not wiring.has_wifi:
             text = _edited(flash.texts[settings.BOARD], lambda board: board | {"wifi": True})
             wiring = flash.settle(settings.BOARD, ("the board", text), ("", ""), Wiring)
@@ -299,10 +304,13 @@ def _check_species(gas: Amounts, method: Method) -> Amounts:
 def _method(choices: Choices, name: str | None) -> File:
     """One that ships gets a stream for every gas."""
     if choices.method_text or not name:
-        return "the method made for the replay", choices.method_text or ""
+        return "the method", choices.method_text or ""
     source, text = named(name, layout.METHODS)
     if name in PRESETS and len(choices.gases) > 1:
-        numbers = range(1, len(choices.gases) + 1)
-        streams = [{"name": f"Stream {n}", "valve": f"stream_{n}"} for n in numbers]
-        text = json.dumps(json.loads(text) | {"streams": streams}, indent=1)
+        text = with_streams(text, len(choices.gases))
     return source, text
+
+
+def with_streams(method_text: str, count: int) -> str:
+    streams = [{"name": f"Stream {n}", "valve": f"stream_{n}"} for n in range(1, count + 1)]
+    return _edited(method_text, lambda method: method | {"streams": streams})

@@ -86,6 +86,7 @@ def _analysis(summary: Summary) -> "Report":
     report = _heading(summary.number, summary.time_s)
     report["stream"], report["valid"] = summary.stream, summary.valid
     report["flags"] = from_mask(summary.flag_bits, flags.NUMBERED)
+    report["diagnosis"] = summary.causes
     report["setup"], report["calibration"] = summary.setup, summary.calibration
     report.update(_amounts(summary))
     pressures = summary.pressures_pa.items()

@@ -5,6 +5,7 @@ from pipegc.fixed import divide
 from pipegc.jsontext import record
 from pipegc.metrology.composition import normalize
 from pipegc.metrology.gas import WHOLE_PPB
+from pipegc.metrology.standards import D1945
 
 # ASTM D1945 Table 4, at 38 C. The first four are lower bounds.
 _VAPOUR_PRESSURE_PA = {
@@ -32,6 +33,15 @@ _PURE_LIMIT_MM_HG = {
     "isopentane": 50,
     "n-pentane": 50,
 }
+
+# A group is taken as the least volatile of its members that ASTM D1945 Table 4 has.
+SPLITS_IN_TABLE_4: dict[str, tuple[tuple[str, int], ...]] = {
+    "hexanes": (("n-hexane", 1),),
+    "hexanes plus": (("n-heptane", 1),),
+    "heptanes plus": (("n-heptane", 1),),
+}
+GROUP_MASSES = dict(D1945.group_masses)
+GROUP_MASSES["octanes plus"] = 120_000  # A1.3.2
 
 
 def blend_limit_pa(name: str, amount_ppb: int) -> int:

@@ -2,8 +2,8 @@
 
 from pipegc.errors import InputError
 
-HEXANES_PLUS = "hexanes plus"
-GROUPS = ("pentanes plus", "hexanes", HEXANES_PLUS, "heptanes plus", "octanes plus")
+PENTANES_PLUS, HEXANES_PLUS = "pentanes plus", "hexanes plus"
+GROUPS = (PENTANES_PLUS, "hexanes", HEXANES_PLUS, "heptanes plus", "octanes plus")
 
 # name|spelling|..., compared without case, spaces, hyphens and underscores
 _SPELLINGS = """nitrogen|N2
@@ -97,6 +97,17 @@ def gas_name(spelling: str) -> str:
         return canonical(spelling.strip(" .,;:"))
     except InputError:
         return " ".join(spelling.lower().split())
+
+
+def check_groups(names: list[str]) -> None:
+    for group, members in (
+        (PENTANES_PLUS, GROUPS[1:] + ("neopentane", "isopentane", "n-pentane")),
+        (HEXANES_PLUS, (GROUPS[1],) + GROUPS[3:]),
+        (GROUPS[3], GROUPS[4:]),
+    ):
+        for name in names:
+            if group in names and name in members:
+                raise InputError(f"{name} is part of {group}, so it would be counted twice")
 
 
 def _plain(text: str) -> str:

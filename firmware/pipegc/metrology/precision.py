@@ -43,3 +43,8 @@ def _d1945_row(amount_ppb: int) -> tuple[int, int, int]:
         if amount_ppb < row[0] * _HUNDREDTH_PPB:
             return row
     return _D1945[-1]
+
+
+def d1945_scatter(amount_ppb: int) -> float:
+    """Of one run, as a share. The limit on the difference between two is 2.8 times that."""
+    return min(1.0, d1945_repeatability_ppb(amount_ppb) / amount_ppb / 2.8)

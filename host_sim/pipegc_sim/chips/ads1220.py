@@ -65,7 +65,7 @@ class Ads1220(SpiDevice):
             self._measure, self._outgoing = None, self._result_bytes()
 
     def _result_bytes(self) -> list[int]:
-        return [self._result >> 16 & 0xFF, self._result >> 8 & 0xFF, self._result & 0xFF]
+        return [*self._result.to_bytes(3, "big", signed=True)]
 
     def exchange(self, byte: int) -> int | None:
         if not self.powered or self._mcu.timeline.now_us < self._deaf_until_us:
@@ -113,13 +113,14 @@ class Ads1220(SpiDevice):
             and not self.registers[1] & 2
         )
         hum_uv = self._hum_uv * self._hum_passed(period_us / 1e6, rate == 0 and mode == 0)
+        hum_rate = 2 * pi * self._hum_hz
 
         def measure() -> None:
             end_s = self._ended_us / 1e6
             level_uv = _OFFSET_UV + self._random.normal(noise_uv)
             if wired:
                 level_uv += self._input_uv(end_s - period_us / 1e6, end_s)
-                level_uv += hum_uv * sin(2 * pi * self._hum_hz * end_s)
+                level_uv += hum_uv * sin(hum_rate * end_s)
             self._result = max(-0x800000, min(0x7FFFFF, round(level_uv * counts_per_uv)))
 
         def finish() -> None:

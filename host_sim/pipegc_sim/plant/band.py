@@ -21,6 +21,11 @@ def eluted(past: float, width: float) -> float:
     return (erfc(-u / _ROOT_2) - tail) / 2
 
 
+def spread_of(name: str, load: float) -> float:
+    """A band's width, over that of a trace amount."""
+    return 1 + 0.002 * load if name == "methane" else 1.0
+
+
 class Dose:
     """One component of one injection."""
 
@@ -32,7 +37,7 @@ class Dose:
         self.load = load * (1 + random.normal(0.0002))
         self.sensed = self.load / (1 + overload * curvature * load)  # by thermal conductivity
         self.pace = 1 + random.normal(0.0002)
-        self.spread = 1 + 0.002 * load if methane else 1.0
+        self.spread = spread_of(name, load)
 
 
 class Separator:

@@ -15,7 +15,7 @@ from pipegc_sim.plant.species import SPECIES, Species
 
 _NOMINAL_C = 80.0
 _BACKFLUSH_LINE_S = 2.0
-_BACKFLUSH_WIDTH_S = 3.2
+BACKFLUSH_WIDTH_S = 3.2
 _PRECUT_WIDTH = 0.2  # of the time to the end of the precut column
 
 
@@ -122,7 +122,7 @@ class Columns(Separator):
         for band in self._bands:
             species, share = band.species, 1.0
             if band.route == "back":
-                band.width_s = _BACKFLUSH_WIDTH_S
+                band.width_s = BACKFLUSH_WIDTH_S
             elif band.route == "main" and self._bypass:
                 band.length_s, band.width_s = species.main_s, species.width_s * band.spread
             else:

@@ -31,6 +31,10 @@ class Oven:
         self._step_s = step_s
         self._in_transit = [ambient_c] * round(build.dead_time_s / step_s)
 
+    def preheat(self, to_c: float) -> None:
+        self.heater_c = self.column_c = self.sensor_c = to_c
+        self._in_transit = [to_c] * len(self._in_transit)
+
     def step(self, drives: tuple[float, float, bool], supply: float, ambient_c: float) -> None:
         """`drives` are the heater's, the cooler's and the relay's. `supply` is 1 when nominal."""
         build, (drive, cooling, relay_closed) = self._build, drives

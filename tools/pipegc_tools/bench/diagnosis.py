@@ -1,6 +1,5 @@
 """Faults of every kind and size, and healthy running, on tuned plants of different columns."""
 
-import json
 import math
 import random
 import shutil
@@ -18,9 +17,10 @@ from pipegc_sim.simulation import Simulation
 from pipegc_tools.bench.methods import heating_value_error_percent
 from pipegc_tools.bench.statistics import heating_value
 from pipegc_tools.bench.tuning import Tuned
+from pipegc_tools.files.settings import settings_text
 from pipegc_tools.output import Report
 from pipegc_tools.presets import Amounts
-from pipegc_tools.station import Choices, Station, set_up
+from pipegc_tools.station import Choices, Station, set_up, with_streams
 
 MATTERS_PERCENT = 0.1  # of heating value
 # Each size is drawn evenly in its logarithm, from about where the fault begins to matter.
@@ -77,9 +77,7 @@ def _started(plant: Tuned, gases: list[Amounts], seed: int) -> Iterator[tuple[St
         state = shutil.copytree(plant.flash, Path(scratch, "flash"))
         choices = Choices(gases, state=state, seed=seed, column_lengths=plant.lengths)
         if len(gases) > 1:
-            streams = [{"name": f"Stream {n}", "valve": f"stream_{n}"} for n in (1, 2)]
-            method = json.loads((state / "method.json").read_text())
-            choices.method_text = json.dumps(method | {"streams": streams})
+            choices.method_text = with_streams(settings_text(state / "method.json"), len(gases))
         choices.ambient_c = random.Random(seed).uniform(-18, 55)
         with set_up(choices) as station, Simulation(station.scenario, state) as simulation:
             simulation.run(1)

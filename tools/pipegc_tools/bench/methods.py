@@ -7,6 +7,7 @@ from pipegc.metrology.gas import PERCENT_PLACES
 from pipegc.metrology.precision import d1945_reproducibility_ppb
 from pipegc_sim.simulation import Simulation
 from pipegc_tools.bench.statistics import heating_value
+from pipegc_tools.interpreters import StalledError
 from pipegc_tools.output import Report
 from pipegc_tools.station import Choices, set_up
 
@@ -39,7 +40,7 @@ def run_method(choices: Choices, runs: int) -> Recovery:
         while len(probe.results) < runs:
             simulation.run(600, watch)
             if probe.stalled:
-                raise RuntimeError(probe.stalled)
+                raise StalledError(probe.stalled)
         reports = [station.with_truth(result) for result in probe.results]
         points = max(
             len(channel.trace.counts) for channel in simulation.app.instrument.channels.values()

@@ -5,6 +5,8 @@ from itertools import pairwise, product
 
 import numpy as np
 
+from pipegc_sim.plant.band import spread_of
+from pipegc_sim.plant.columns import BACKFLUSH_WIDTH_S
 from pipegc_sim.plant.gases import PIPELINE
 from pipegc_sim.plant.species import SPECIES
 from pipegc_sim.simulation import Simulation
@@ -19,8 +21,6 @@ Tops = dict[str, float]  # seconds, by component
 # In base widths before and after the top. Narrower limits cut the flanks; wider let wander in.
 _LIMITS = ((0.55, 0.85), (0.65, 1.0), (0.75, 1.25))
 _LEVELS_S = (1.0, 2.0, 3.0)  # outside each limit, over which the baseline is averaged
-_BACKFLUSHED_WIDTH_S = 3.2
-_METHANE_LOAD = 1.18  # of its width
 
 
 @dataclass
@@ -94,7 +94,7 @@ def _told_areas(
 
 def _width_s(name: str) -> float:
     if name not in SPECIES:
-        return _BACKFLUSHED_WIDTH_S
+        return BACKFLUSH_WIDTH_S
     species = SPECIES[name]
     width_s = species.trapped_width_s if species.trap_s < 100 else species.width_s
-    return width_s * (_METHANE_LOAD if name == "methane" else 1)
+    return width_s * spread_of(name, PIPELINE[name])

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -28,6 +27,7 @@ _PEAKS = {
     "carbon dioxide": (177, 11.0),
     "ethane": (210, 14.0),
 }
+_RATE_HZ = 20
 _SWITCHES_S = (0.1, 8, 15, 39, 124, 246)
 _RUN_S = 250
 _RESPONSES = {name: SPECIES.get(name, SPECIES["n-hexane"]).uv_s_per_percent for name in _PEAKS}
@@ -74,22 +74,19 @@ def upset(times_s: Floats, at_s: float, size: float, step: float, decay_s: float
     return (times_s > at_s) * (size * np.exp(-np.maximum(times_s - at_s, 0) / decay_s) + step)
 
 
-@dataclass
-class Conditions:
-    rate_hz: float = 20
-    wander_s: float = 50  # after which the wander's correlation is 1/e
+def natural_gas_trace(shape: Shape, seed: int, wander_s: float) -> Recording:
+    """In microvolts, with the simulated analyzer's noise, wander, upsets and scatter.
 
-
-def natural_gas_trace(shape: Shape, seed: int, conditions: Conditions) -> Recording:
-    """In microvolts, with the simulated analyzer's noise, wander, upsets and scatter."""
+    After `wander_s` the wander's correlation is 1/e.
+    """
     random = np.random.default_rng(seed)
-    times_s = np.arange(0, _RUN_S, 1 / conditions.rate_hz)
+    times_s = np.arange(0, _RUN_S, 1 / _RATE_HZ)
     signal = random.normal(0, 0.55, len(times_s))
     size = random.normal(1, 0.001)
     for name, (top_s, width_s) in _PEAKS.items():
         area = _RESPONSES[name] * PIPELINE[name] * size * random.normal(1, 0.0002)
         signal += peak(times_s, top_s * random.normal(1, 0.0002), width_s, area, shape)
-    for rate in random.normal(0, math.sqrt(2) / conditions.wander_s, 12):
+    for rate in random.normal(0, math.sqrt(2) / wander_s, 12):
         signal += 2 * math.sqrt(2 / 12) * np.sin(rate * times_s + random.uniform(0, 2 * math.pi))
     for at_s in _SWITCHES_S:
         signal += upset(
@@ -98,17 +95,17 @@ def natural_gas_trace(shape: Shape, seed: int, conditions: Conditions) -> Record
             random.choice((-100, 100)),
             random.uniform(-20, 20),
         )
-    return Recording(0.0, 1 / conditions.rate_hz, signal)
+    return Recording(0.0, 1 / _RATE_HZ, signal)
 
 
-def heating_value_scatter(shape: Shape, traces: int, conditions: Conditions) -> Scatter:
+def heating_value_scatter(shape: Shape, traces: int, wander_s: float) -> Scatter:
     """From the true response factors, so that no calibration can hide a bias of the integrator."""
     values = []
     for seed in range(traces):
-        found = integrate_recording(natural_gas_trace(shape, seed, conditions))["peaks"]
+        found = integrate_recording(natural_gas_trace(shape, seed, wander_s))["peaks"]
         amounts = {
             name: sum(
-                float(str(p["area"])) for p in found if abs(float(str(p["rt_s"])) - top_s) < 2
+                p["area"].approximate() for p in found if abs(p["rt_s"].approximate() - top_s) < 2
             )
             / _RESPONSES[name]
             for name, (top_s, _) in _PEAKS.items()

@@ -63,6 +63,7 @@ class Soak:
             "published results are not in the archive": self.lost_records,
             "wrong results were marked valid": self.wrong_results,
             "the poller took a result twice, or a mixed one": self.polled.twice + self.polled.mixed,
+            "the poller missed more than one result to a cut": self.polled.missed > len(self.cuts),
             "the heap grew": heap[1] > _MOST_HEAP_GROWTH * heap[0],
             "cycles slowed": len(self.cycles_s) > 300 and cycle[1] > _MOST_SLOWING * cycle[0],
         }

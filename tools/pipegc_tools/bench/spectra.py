@@ -55,10 +55,10 @@ for sample in samples:
 
 
 @dataclass
-class Scatter:
+class SpectrumErrors:
     valid_percent: float
-    bias: float  # of the worst component, in mol %
-    rms: float
+    bias_mol_percent: float  # of the worst component
+    rms_mol_percent: float
     covered_percent: float  # of the errors, by twice the stated uncertainty
 
 
@@ -82,24 +82,24 @@ def analysed(library: dict[str, Heights], heights: Heights, scheme: str | None) 
 
 def noisy_trials(
     scheme: str | None, trials: int, seed: int, library: dict[str, Heights] = LIBRARY
-) -> Scatter:
+) -> SpectrumErrors:
     noise = random.Random(seed)
     samples = (spectrum_of(REFINERY, library, noise) for _ in range(trials))
     return _scatter(analysed(library, heights, scheme).report() for heights in samples)
 
 
-def analyzer_trials(runs: int, seed: int) -> Scatter:
+def analyzer_trials(runs: int, seed: int) -> SpectrumErrors:
     with set_up(Choices(method="d2650", seed=seed)) as station:
         return _scatter(results_of(station, runs, "cpython"))
 
 
-def _scatter(reports: Iterable[Report]) -> Scatter:
+def _scatter(reports: Iterable[Report]) -> SpectrumErrors:
     valid, errors, doubts = [], [], []
     for report in reports:
         valid.append(report["valid"])
         errors.append([report["composition"][n].approximate() - x for n, x in REFINERY.items()])
         doubts.append([report["uncertainty"][name].approximate() for name in REFINERY])
-    return Scatter(
+    return SpectrumErrors(
         100 * float(np.mean(valid)),
         float(np.abs(np.mean(errors, axis=0)).max()),
         float(np.sqrt(np.var(errors, axis=0).mean())),

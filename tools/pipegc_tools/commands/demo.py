@@ -10,6 +10,7 @@ from rich.progress import BarColumn, Progress, TextColumn
 from pipegc.comms import text
 from pipegc_sim.simulation import Simulation
 from pipegc_tools.integration import recording_of, valve_events
+from pipegc_tools.interpreters import StalledError
 from pipegc_tools.output import DONE, NOT_VALID, Report
 from pipegc_tools.pictures import check_picture_name
 from pipegc_tools.station import Choices, Station, set_up
@@ -52,7 +53,7 @@ def _follow(simulation: Simulation, station: Station) -> None:
         while not probe.results:
             simulation.run(2, lambda: probe.results)
             if probe.stalled:
-                raise RuntimeError(probe.stalled)
+                raise StalledError(probe.stalled)
             app, note = simulation.app, f"{timeline.now_s / 60:.0f} simulated min"
             oven_c = app.instrument.ovens["oven"].temperature_c
             if app.analyzer.state == "warming" and oven_c:

@@ -66,7 +66,7 @@ def flash(
     given |= {SITE: settings_text(site)} if site else {}
     usual = {BOARD: board_text, METHOD: named("gpa2261", layout.METHODS)[1]}
     modules = dict(bundle.compiled_firmware())
-    for name in packages.declared() + (package or []):
+    for name in package or []:
         modules = packages.files_of(name, packages_from, index) | modules
     plan = install.Plan(module, bundle.pack(modules), given, usual)
 

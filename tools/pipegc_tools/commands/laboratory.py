@@ -11,7 +11,6 @@ from pipegc.fixed import Decimal, divide
 from pipegc.metrology import blending
 from pipegc.metrology.gas import PERCENT_PLACES, WHOLE_PPB, percent
 from pipegc.metrology.response import Linearity, fit_through_zero
-from pipegc.metrology.standards import D1945
 from pipegc.properties import gpa2261_appendix
 from pipegc.properties.groups import expand
 from pipegc.properties.iso6976_table import Component
@@ -21,12 +20,6 @@ from pipegc_tools.files.text import blame
 from pipegc_tools.output import DONE, NOT_VALID, JsonOption, Report, show
 
 Argument, Option = typer.Argument, typer.Option
-
-# A group is taken as the least volatile of its members that the table has.
-_SPLITS_IN_TABLE_4: dict[str, tuple[tuple[str, int], ...]] = {
-    "hexanes": (("n-hexane", 1),)
-} | dict.fromkeys(("hexanes plus", "heptanes plus"), (("n-heptane", 1),))
-_GROUP_MASSES = D1945.group_masses | {"octanes plus": 120_000}  # ASTM D1945 A1.3.2
 
 
 def linearity(
@@ -83,7 +76,7 @@ def blend_limit(
     amounts = {
         name: ppb for name, ppb in read_gas(file, WHOLE_PPB // 100).amounts_ppb.items() if ppb
     }
-    amounts = expand(amounts, _SPLITS_IN_TABLE_4)
+    amounts = expand(amounts, blending.SPLITS_IN_TABLE_4)
     with blame(file):
         limits = {name: blending.blend_limit_pa(name, ppb) for name, ppb in amounts.items()}
     first = min(limits, key=lambda name: limits[name])
@@ -160,7 +153,7 @@ def _by_moles(file: Path, column: str, as_json: bool) -> int:
             weights[name] = row.number(column, SIZE_PLACES)
             masses[name] = (
                 row.optional("molar_mass", 6)
-                or 1000 * _GROUP_MASSES.get(name, 0)
+                or 1000 * blending.GROUP_MASSES.get(name, 0)
                 or Component(name).mass_mg_per_kmol
             )
     amounts = blending.by_moles(weights, masses)

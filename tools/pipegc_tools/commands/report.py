@@ -32,7 +32,7 @@ def report(
         int | None,
         Option(min=1, help="The number of the analysis or calibration; the latest if none."),
     ] = None,
-    stream: Annotated[int | None, Option(min=1, max=4)] = None,
+    stream: Annotated[int | None, Option(min=1, max=4, help="Only this stream's analyses.")] = None,
     since: Since = None,
     until: Until = None,
 ) -> int:
@@ -40,16 +40,19 @@ def report(
     kind, period = kind or ("period" if since or until else "analysis"), period_s(since, until)
     if output.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{output}: the report must be an .html file; a browser prints it as PDF")
-    if record if kind == "period" else since or until or (stream and kind == "calibration"):
-        raise InputError(
-            f"one of --record, --stream, --since and --until does not suit a report of {kind}"
-        )
+    for option, given, kinds in (
+        ("--record", record, "analysis calibration"),
+        ("--stream", stream, "analysis period"),
+        ("--since or --until", since or until, "period"),
+    ):
+        if given and kind not in kinds.split():
+            raise InputError(f"{option} does not suit the {kind} report")
     from pipegc_tools.report import analysis, calibration, page
     from pipegc_tools.report import period as periods
 
-    kinds = (records.SETUPS, records.CALIBRATIONS, records.ALARMS, *_KINDS[kind])
+    needed = (records.SETUPS, records.CALIBRATIONS, records.ALARMS, *_KINDS[kind])
     with (
-        open_archive(port, folder, kinds, recent=kind == "analysis" and not record) as archive,
+        open_archive(port, folder, needed, recent=kind == "analysis" and not record) as archive,
         status("Drawing"),
     ):
         if kind == "period":
@@ -58,6 +61,7 @@ def report(
             made = calibration.calibration_page(archive, record)
         else:
             made = analysis.analysis_page(archive, record, stream)
+        made.problems = list(dict.fromkeys(made.problems))
         more = len(made.problems) - _MOST_PROBLEMS
         made.problems[_MOST_PROBLEMS:] = [f"and {more} more problems"] if more > 0 else []
         save(output, made.html().encode())

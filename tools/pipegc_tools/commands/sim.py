@@ -21,9 +21,7 @@ from pipegc_tools.serve import open_ports, serve
 from pipegc_tools.station import Choices, read_stream_gas, set_up
 
 Option = typer.Option
-FaultOption = Annotated[
-    list[str] | None, Option(help=f"NAME[=SIZE][@RUN[+HOURSh]], of {', '.join(FAULTS)}.")
-]
+FaultOption = Annotated[list[str] | None, Option(help="As the foot of sim --help says.")]
 
 
 def sim(
@@ -127,6 +125,8 @@ def parse_fault(given: str) -> tuple[str, int, float | None, float]:
         raise InputError(f"--fault {given}: write it as {form}") from None
     if amount is not None and not 0 <= amount <= FAULTS[name].most:
         raise InputError(f"--fault {given}: its size is from 0 to {FAULTS[name].most:g}")
+    if amount is not None and FAULTS[name].whole and amount % 1:
+        raise InputError(f"--fault {given}: its size must be a whole number")
     return name, int(run) if run else 0 if name in FROM_THE_START else 1, amount, onset_s
 
 

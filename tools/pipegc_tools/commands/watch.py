@@ -105,7 +105,7 @@ def _simulated(choices: Choices, speed: int) -> Generator[Sight, None, None]:
 
 def _show(sights: Iterator[Sight], runs: int | None, as_json: bool) -> None:
     """Into a file or a pipe goes a frame for each new result or change of the alarms."""
-    console, new, before = Console(), -1, None
+    console, new, before = Console(), 0, None
     with ExitStack() as stack:
         live = (
             console.is_terminal
@@ -119,7 +119,8 @@ def _show(sights: Iterator[Sight], runs: int | None, as_json: bool) -> None:
                 sight.lost,
                 [x["name"] for x in sight.status["alarms"]],
             )
-            new += not before or now[0] != before[0]
+            if before and now[0] != before[0]:
+                new += 1
             if live:
                 live.update(frame(sight, console), refresh=True)
             elif now != before and as_json:

@@ -13,9 +13,9 @@ from mpremote.transport import TransportError, TransportExecError  # type: ignor
 from mpremote.transport_serial import SerialTransport  # type: ignore[import-untyped]
 
 from pipegc.errors import InputError
+from pipegc_sim.flash import BLOCK_BYTES
 from pipegc_tools.console_link import find_port, open_port
 
-BLOCK_BYTES = 4096
 _PIECE_BYTES = 6144
 _PATIENCE_S = 30
 _RENEW_S = 60

@@ -12,15 +12,15 @@ from pipegc.metrology.gas import parse_certificate
 from pipegc.site.options import Site
 from pipegc.storage.settings import ACCEPTED, BOARD, CERTIFICATE, METHOD, SITE
 from pipegc_sim import layout
+from pipegc_sim.flash import blocks_of
 from pipegc_tools.console_link import open_console
 from pipegc_tools.deploy import bundle
-from pipegc_tools.deploy.board_link import BLOCK_BYTES, BoardLink, Identity
+from pipegc_tools.deploy.board_link import BoardLink, Identity
 from pipegc_tools.files.text import blame
 from pipegc_tools.output import Report, progress
 
 CURRENT, NEW, ON_TRIAL, OLD = "firmware.bin", "firmware.new", "firmware.trial", "firmware.old"
 PART = ".part"
-_INLINE_BYTES = 512
 OLDEST_MICROPYTHON = (1, 26)  # for hard timers
 _SPARE_BLOCKS = 6
 _SELF_TEST_S = 300
@@ -88,10 +88,6 @@ def install(board: BoardLink, plan: Plan) -> dict[str, bytes]:
 
 def finish(board: BoardLink, later: dict[str, bytes]) -> None:
     copy(board, later, "Settings")
-
-
-def blocks_of(size: int) -> int:
-    return -(-size // (BLOCK_BYTES - 8)) if size > _INLINE_BYTES else 0
 
 
 def check_room(files: dict[str, bytes], free_blocks: int) -> None:

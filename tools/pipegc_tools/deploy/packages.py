@@ -1,7 +1,6 @@
 """micropython-lib packages, fetched by mpremote's mip into a folder that works with no internet."""
 
 import io
-import json
 import os
 import re
 import shutil
@@ -14,7 +13,6 @@ from mpremote.commands import CommandError  # type: ignore[import-untyped]
 from platformdirs import user_cache_path
 
 from pipegc.errors import InputError
-from pipegc_sim import layout
 from pipegc_tools.deploy.bundle import compiled
 
 INDEX: str = mip._PACKAGE_INDEX
@@ -38,12 +36,6 @@ class _Folder:
             raise CommandError(f"it would write outside its folder, to {path}")
         target.parent.mkdir(parents=True, exist_ok=True)
         target.write_bytes(data)
-
-
-def declared() -> list[str]:
-    """Those that the firmware itself needs."""
-    deps = json.loads((layout.FIRMWARE / "package.json").read_text())["deps"]
-    return [f"{name}@{version}" for name, version in deps]
 
 
 def files_of(package: str, cache: Path | None, index: str) -> dict[str, bytes]:

@@ -6,12 +6,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pipegc.chromatogram.peak import FUSED
 from pipegc_tools.files.recording import Floats, Recording
 from pipegc_tools.output import Report
 from pipegc_tools.pictures.canvas import AMBER, FILL, GREY, INK, RED
 
 _ZOOM = 4  # a panel is added only if it magnifies the one above this much
+_LETTER = 0.0078  # of the time axis
+_LEADER = {"arrowstyle": "-", "color": GREY, "linewidth": 0.5, "relpos": (0.5, 0), "shrinkA": 0}
 _MOST_LABELS, _MOST_SHADED, _SHADE_POINTS = 60, 300, 200
 
 
@@ -67,10 +68,9 @@ def _draw_chart(panels: list[Axes], chart: Chromatogram, reaches: list[float]) -
             axes.set_ylim(low, max(levels) + (1.9 if axes is panels[-1] else 1.5) * reach)
         else:
             axes.margins(y=0.12)
-    for peak in peaks[:_MOST_LABELS]:
-        height = abs(peak["height"].approximate())
-        axes = panels[sum(height <= reach for reach in reaches) - 1]
-        _label(axes, peak, peak.get("name", str(chart.peaks.index(peak) + 1)), axes is panels[-1])
+    for axes, reach, finer in zip(panels, reaches, [*reaches[1:], -1]):
+        shown = [p for p in peaks[:_MOST_LABELS] if finer < abs(p["height"].approximate()) <= reach]
+        _label(axes, chart, shown, upright=axes is panels[-1] and "name" in (peaks or [{}])[0])
     margin_s = 0.015 * (times_s[-1] - times_s[0])
     panels[-1].set(xlabel="Seconds", xlim=(times_s[0] - margin_s, times_s[-1] + margin_s))
     for time_s, label in chart.valves:
@@ -91,20 +91,32 @@ def _draw_standard(axes: Axes, standard: Recording, sample: Recording) -> None:
     )
 
 
-def _label(axes: Axes, peak: Report, name: str | None, upright: bool) -> None:
-    height = peak["height"].approximate()
-    top = (peak["rt_s"].approximate(), peak["baseline"][1].approximate() + max(0, height))
-    upright = upright and len(name or "unknown") > 3
-    aside = FUSED in peak["marks"] and len(name or "unknown") > 3
-    axes.annotate(
-        name or "unknown",
-        top,
-        xytext=(-3 if aside else 0, 3),
-        textcoords="offset points",
-        rotation=90 * upright,
-        ha="right" if aside else "center",
-        fontsize=8.5,
-    ).set_in_layout(False)
+def _label(axes: Axes, chart: Chromatogram, peaks: list[Report], upright: bool) -> None:
+    """A name that would cover the last, or a taller peak, stands aside on a leader."""
+    letter_s, free_s = _LETTER * (chart.recording.end_s - chart.recording.start_s), -np.inf
+    for number, peak in [pair for pair in enumerate(chart.peaks, 1) if pair[1] in peaks]:
+        name, height = peak.get("name", str(number)) or "unknown", peak["height"].approximate()
+        top_s, half_s = (
+            peak["rt_s"].approximate(),
+            letter_s * (2.3 if upright else len(name) + 1) / 2,
+        )
+        at_s = top_s
+        for following in chart.peaks[number:][:1]:
+            if following["height"].approximate() > 3 * abs(height):
+                foot_s = following["rt_s"].approximate() - 1.5 * following["width_s"].approximate()
+                at_s = min(top_s, foot_s - half_s)
+        at_s = max(at_s, free_s + half_s)
+        free_s, moved = at_s + half_s, abs(at_s - top_s) > letter_s / 2
+        axes.annotate(
+            name,
+            (top_s, peak["baseline"][1].approximate() + max(0, height)),
+            xytext=(at_s, 10 if moved else 3),
+            textcoords=("data", "offset points"),
+            arrowprops=_LEADER if moved else None,
+            rotation=90 * upright,
+            ha="center",
+            fontsize=8.5,
+        ).set_in_layout(False)
 
 
 def _shade(axes: Axes, times_s: Floats, signal: Floats, peak: Report) -> None:

@@ -22,13 +22,14 @@ from pipegc_tools.output import Report
 from pipegc_tools.pictures import spectrum
 from pipegc_tools.pictures.charts import WIDTH_IN
 from pipegc_tools.report import events, figures, runs
+from pipegc_tools.report.basis import basis_of, by_basis
 from pipegc_tools.report.calibration import STANDARD_NAMES, response_sections
 from pipegc_tools.report.checks import checks_section
 from pipegc_tools.report.page import BAD, DOUBTFUL, GOOD, Page, Section, when
 from pipegc_tools.report.trends import trend_section
 
 _TREND_S = 86400
-_NO_NOISE = "Its trace is no longer kept, so the components' uncertainties leave out its noise."
+_NO_NOISE = "Its trace is not kept, so the components' uncertainties leave out its noise."
 
 
 def analysis_page(archive: Archive, number: int | None, stream: int | None) -> Page:
@@ -41,29 +42,38 @@ def analysis_page(archive: Archive, number: int | None, stream: int | None) -> P
     if problem := auditing.check_analysis(archive, stored, traces, auditing.Audit()):
         problems.insert(0, f"this analysis {problem}")
     run, result, pictures = _replayed(
-        archive, stored, method, calibration, [] if problem else traces
+        archive, stored, method, calibration, [] if problem else traces, problems
     )
     names = from_mask(stored.flag_bits, flag.NUMBERED)
     raised = {name: result["flag_details"].get(name, "") for name in names}
-    raised |= (live := _live_result(archive, stored)).get("flag_details", {})
-    diagnosis = _diagnosis(archive, stored, method, live)
+    live, basis = _live_result(archive, stored), basis_of(archive, stored)
+    raised |= live.get("flag_details", {})
     note = "" if method.spectrometry or len(run.tables) == len(method.detectors) else _NO_NOISE
-    earlier = [x for x in every if x.stream == stored.stream and x.number <= stored.number]
+    day = [
+        x for x in every if x.number <= stored.number and 0 <= stored.time_s - x.time_s < _TREND_S
+    ]
     sections = [
-        *[diagnosis] * (flag.SUSPECTED_FAULT in names),
         figures.composition_section(result, note),
-        figures.properties_section(result.get("properties", {}), method.contract.line),
+        figures.properties_section(result.get("properties", {}), method.contract),
         *pictures,
         checks_section(method, calibration, raised, bool(stored.composition_ppb)),
-        *[diagnosis] * (flag.SUSPECTED_FAULT not in names),
         *([runs.peaks_section(run)] if run.tables else []),
         *response_sections(method, calibration)[:1],
-        trend_section("Trend", [x for x in earlier if 0 <= stored.time_s - x.time_s < _TREND_S]),
+        trend_section("Trend", by_basis(archive, day)[basis]),
     ]
+    if stored.causes:
+        alarms, ended_s = (
+            archive.reports(records.ALARMS, problems),
+            stored.time_s + 2 * method.cycle_ms // 1000,
+        )
+        findings = live.get("diagnosis_details") or events.findings_of(
+            stored.causes, alarms, ended_s
+        )
+        sections.insert(0, events.diagnosis_section(findings, ""))
     verdict, tone = ("Valid, with warnings", DOUBTFUL) if names else ("Valid", GOOD)
     if problem or not stored.valid:
         verdict, tone = "NOT VALID" if not stored.valid else "FAILS ITS AUDIT", BAD
-    title = f"Analysis {stored.number}, {archive.stream_name(stored)}"
+    title = f"Analysis {stored.number}, {basis.name}"
     facts = _facts(archive, stored, method, calibration)
     return Page(title, verdict, tone, facts, sections, problems)
 
@@ -82,10 +92,12 @@ def _replayed(
     method: Method,
     calibration: Calibration,
     traces: list[KeptTrace],
+    problems: list[str],
 ) -> tuple[Run, Report, list[Section]]:
     """The figures that were stored, and for the rest, what follows from its areas or its trace."""
     run, findings = auditing.recomputed(stored, method, calibration)
-    pictures = [Section("Chromatogram", ["Traces are kept of the latest few runs only."])]
+    why_none = "The detector gave no samples." if traces else "Its trace is not among those kept."
+    pictures = [Section("Chromatogram", [why_none])]
     if isinstance(findings, SpectrumResult):
         drawn = findings.fit and spectrum.draw("", findings.fit, findings.residuals, WIDTH_IN)
         pictures = [Section("Spectrum", [drawn])] if drawn else []
@@ -93,9 +105,9 @@ def _replayed(
         readings, run = stored.readings(method.recipe), run_of(method, traces)
         run.pressures_pa = stored.pressures_pa
         findings = at_once(result_of(run, readings | run.readings, calibration))
-        under = runs.standard_traces(archive, method, calibration)
+        under = runs.standard_traces(archive, method, calibration, problems)
         pictures = [runs.chromatogram_section(run, traces, under)]
-        pictures[0].parts += [] if under else ["The calibration run's trace is no longer kept."]
+        pictures[0].parts += [] if under else ["No trace of its calibration is kept."]
     result, kept = findings.report(), stored.values()
     result["composition"] = {name: percent(ppb) for name, ppb in stored.composition_ppb.items()}
     result[TOTAL] = kept.pop(TOTAL)
@@ -110,17 +122,6 @@ def _live_result(archive: Archive, stored: Summary) -> Report:
     """The analyzer still has every particular of a stream's latest analysis."""
     live = archive.link.ask(f"result {stored.stream}") if archive.link else {}
     return live if "record" in live and live["record"].digits == stored.number else {}
-
-
-def _diagnosis(archive: Archive, stored: Summary, method: Method, live: Report) -> Section:
-    if flag.SUSPECTED_FAULT not in from_mask(stored.flag_bits, flag.NUMBERED):
-        return events.diagnosis_section([], "No fault was suspected.")
-    alarms = archive.reports(records.ALARMS, [])
-    ended_s = stored.time_s + method.cycle_ms // 1000 + 60
-    findings = live.get("diagnosis_details") or events.suspected_at(alarms, ended_s)
-    return events.diagnosis_section(
-        findings, "A fault was suspected; the log no longer says which."
-    )
 
 
 def _facts(archive: Archive, stored: Summary, method: Method, made: Calibration) -> dict[str, str]:

@@ -5,10 +5,13 @@ from pipegc.comms import reports
 from pipegc.diagnosis.calibration_signs import off_the_line
 from pipegc.errors import InputError
 from pipegc.fixed import Decimal
+from pipegc.health.alarms import CALIBRATION_FAILED, SUSPECTED_FAULT
 from pipegc.methods.method import Method
-from pipegc.metrology.gas import PERCENT_PPB, percent
+from pipegc.methods.sampling import DAILY
+from pipegc.metrology.gas import PERCENT_PPB, Gas, parse_certificate, percent
 from pipegc.properties.groups import expand
 from pipegc.properties.iso6976_table import Component
+from pipegc.signing import checksum
 from pipegc.storage import calibrations, records
 from pipegc_tools.archive import Archive
 from pipegc_tools.integration import run_of
@@ -32,30 +35,30 @@ def calibration_page(archive: Archive, number: int | None) -> Page:
     if not made:
         held = f"calibrations {every[0].number} to {every[-1].number}" if every else "none yet"
         raise InputError(f"there is no such calibration; the records hold {held}")
-    method = _method_of(archive, made)
+    method, certificate = _setup_of(archive, made)
     alike = [x for x in every if x.method_checksum == method.checksum and x.number <= made.number]
     last = alike[-2] if len(alike) > 1 else None
-    sections = [_patterns(made)] if made.patterns else [_factors(method, made, last)]
+    sections = [_patterns(made)] if made.patterns else [_factors(method, certificate, made, last)]
     sections += response_sections(method, made)
-    if traces := runs.standard_traces(archive, method, made):
+    if traces := runs.standard_traces(archive, method, made, problems):
         run = run_of(method, traces)
         sections += [runs.chromatogram_section(run, traces, []), runs.peaks_section(run)]
     elif not made.patterns:
-        sections.append(Section("Chromatogram", ["Its trace is no longer kept."]))
+        sections.append(Section("Chromatogram", ["Its trace is not among those kept."]))
     until_s = min([x.time_s for x in every if x.number > made.number] or [1 << 32])
     alarms = events.within(
         archive.reports(records.ALARMS, problems), range(made.time_s - 60, until_s)
     )
-    refusals = [
-        one for one in alarms if one["name"] == "calibration-failed" and one["event"] == "raised"
-    ]
+    refusals = events.raised(alarms, CALIBRATION_FAILED)
+    causes = [one["source"] for one in events.raised(alarms, SUSPECTED_FAULT)]
+    findings = events.findings_of(causes, alarms, until_s)
     sections += [
         _drift(method, alike),
-        events.diagnosis_section(
-            events.suspected_in(alarms), "The log has none.", "Diagnoses while it was in use"
-        ),
-        events.log_section("Later calibrations that were refused", refusals, ("cause",)),
+        events.diagnosis_section(findings, "The log has none.", "Diagnoses while it was in use"),
     ]
+    if refusals:
+        title = "Later calibrations were refused; the first of each series"
+        sections.insert(0, events.log_section(title, refusals, ("cause",)))
     pressures = {"barometer": made.barometer_pa, "carrier": made.carrier_pa}
     facts = {
         "Made": when(made.time_s),
@@ -68,17 +71,23 @@ def calibration_page(archive: Archive, number: int | None) -> Page:
         or "not measured",
     }
     verdict, tone = ("The latest" if made is every[-1] else "Replaced"), GOOD
+    if refusals and made is every[-1]:
+        verdict, tone = "The latest accepted; a later one was refused", DOUBTFUL
     if made.doubt:
         verdict, tone, facts["Certificate refused"] = "IN DOUBT", BAD, made.doubt
     return Page(f"Calibration {made.number}", verdict, tone, facts, sections, problems)
 
 
-def _method_of(archive: Archive, made: Calibration) -> Method:
+def _setup_of(archive: Archive, made: Calibration) -> tuple[Method, dict[str, Gas]]:
     journal = archive.journals[records.SETUPS]
     for number in range(journal.last, journal.first - 1, -1):
-        if (setup := archive.setup(number)) and setup.method.checksum == made.method_checksum:
-            return setup.method
-    raise InputError(f"the method of calibration {made.number} is no longer in the records")
+        setup = archive.setup(number)
+        if setup and setup.method.checksum == made.method_checksum:
+            if not made.responses:
+                return setup.method, {}
+            if checksum(setup.certificate) == made.certificate_checksum:
+                return setup.method, parse_certificate(setup.certificate)
+    raise InputError(f"the settings of calibration {made.number} are no longer in the records")
 
 
 def _sensitivities(method: Method, made: Calibration) -> dict[Key, float]:
@@ -91,15 +100,26 @@ def _sensitivities(method: Method, made: Calibration) -> dict[Key, float]:
     return found
 
 
-def _factors(method: Method, made: Calibration, last: Calibration | None) -> Section:
+def _factors(
+    method: Method, certificate: dict[str, Gas], made: Calibration, last: Calibration | None
+) -> Section:
     headings = ["Component", "Detector", "Certified, mol %", "Response per mol %", "± 95 %"]
     headings += ["From the last, %", "From the first, %"]
     now, rows = _sensitivities(method, made), []
+    daily = method.schedule.of_role(DAILY) if method.schedule else []
     earlier = [_sensitivities(method, one) if one else {} for one in (last, made.first)]
     for key, response in made.responses.items():
         unit = "µV" if method.recipe.quantities[key].by_height else "µV·s"
         changes = [f"{100 * (now[key] / x[key] - 1):+.2f}" if key in x else "" for x in earlier]
-        figures = [percent(response.amount_ppb).text(4), f"{now[key]:.6g} {unit}"]
+        stated = [
+            certificate[gas.valve].amounts_ppb.get(key[1])
+            for gas in daily
+            if key[0] in gas.detectors
+        ]
+        figures = [
+            ", ".join(percent(ppb).text(4) for ppb in stated if ppb),
+            f"{now[key]:.6g} {unit}",
+        ]
         rows.append([key[1], key[0], *figures, f"{200 * response.uncertainty:.2f} %", *changes])
     note = "The changes are not corrected for the barometer, which moves every response alike."
     return Section("Response factors", [Table(headings, rows, range(2, 7)), note])
@@ -130,6 +150,7 @@ def response_sections(method: Method, made: Calibration) -> list[Section]:
         first = {n: x for n, x in areas(made.first).items() if n in found} if made.first else {}
         masses = {name: _molar_mass(name, method) for name in found}
         note = "With a TCD on helium, the alkanes from ethane up lie near the line."
+        note = note if line else "This detector has too few alkanes for a line to be drawn."
         sections.append(
             Section(
                 "Response against molar mass", [draw_responses(masses, found, line, first), note]

@@ -13,24 +13,24 @@ def within(entries: list[Report], period_s: range) -> list[Report]:
     return [entry for entry in entries if civil.parse(entry["time"]) in period_s]
 
 
-def suspected_at(alarms: list[Report], time_s: int) -> list[Report]:
-    """The log has only the likeliest cause, with the evidence that first raised it."""
-    faults = [one for one in within(alarms, range(time_s)) if one["name"] == SUSPECTED_FAULT]
-    return [_finding(one) for one in faults[-1:] if one["event"] == "raised"]
+def standing_at(alarms: list[Report], time_s: int) -> list[Report]:
+    latest = {(one["name"], one["source"]): one for one in within(alarms, range(time_s))}
+    return [one for one in latest.values() if one["event"] == "raised"]
 
 
-def suspected_in(alarms: list[Report]) -> list[Report]:
-    raised = [x for x in alarms if x["name"] == SUSPECTED_FAULT and x["event"] == "raised"]
-    return list({one["source"]: _finding(one) for one in raised}.values())
+def raised(alarms: list[Report], name: str) -> list[Report]:
+    return [one for one in alarms if one["name"] == name and one["event"] == "raised"]
 
 
-def _finding(alarm: Report) -> Report:
-    evidence = [f"{alarm['cause']} ({alarm['time']})"]
-    return {
-        "cause": alarm["source"],
-        "evidence": evidence,
-        "action": ADVICE.get(alarm["source"], ""),
-    }
+def findings_of(causes: list[str], alarms: list[Report], until_s: int) -> list[Report]:
+    """The log has evidence only from when a cause became the analyzer's likeliest."""
+    suspected, findings = raised(alarms, SUSPECTED_FAULT), []
+    for cause in dict.fromkeys(causes):
+        logged = [one for one in suspected if one["source"] == cause]
+        logged = within(logged, range(until_s)) or logged
+        evidence = [f"{one['cause']} (logged {one['time']})" for one in logged[-1:]]
+        findings.append({"cause": cause, "evidence": evidence, "action": ADVICE.get(cause, "")})
+    return findings
 
 
 def diagnosis_section(findings: list[Report], otherwise: str, title: str = "Diagnosis") -> Section:
@@ -41,8 +41,12 @@ def diagnosis_section(findings: list[Report], otherwise: str, title: str = "Diag
 
 
 def log_section(title: str, entries: list[Report], keys: tuple[str, ...]) -> Section:
-    rows = [[str(entry[key]) for key in ("time", *keys)] for entry in entries[-_MOST_ROWS:]]
+    rows = [[_unbroken(x["time"]), *(str(x[key]) for key in keys)] for x in entries[-_MOST_ROWS:]]
     parts: list[Table | str] = [Table(["UTC", *(key.capitalize() for key in keys)], rows)]
     if len(entries) > _MOST_ROWS:
         parts.append(f"These are the last {_MOST_ROWS} of {len(entries)}; pipegc export has all.")
     return Section(title, [*parts] if rows else ["The log has none."])
+
+
+def _unbroken(time: str) -> str:
+    return time.rstrip("Z").replace("T", "\u00a0").replace("-", "-\u2060")

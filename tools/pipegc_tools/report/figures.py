@@ -1,6 +1,8 @@
 """The tables of composition and properties."""
 
 from pipegc.comms.text import composition_rows, expanded
+from pipegc.fixed import Decimal
+from pipegc.properties.contract import Contract
 from pipegc_tools.output import Report
 from pipegc_tools.report.page import Section, Table
 
@@ -24,12 +26,12 @@ _IN_LINE = {"Z": ("Compressibility", 5, ""), "density_kg_per_m3": ("Density", 3,
 PROPERTIES = _BY_GPA | _BY_ISO
 
 
-def gpa_conditions(properties: Report) -> str:
-    return f"GPA 2172, at {properties['base_psia']} psia and 60 °F"
+def gpa_conditions(contract: Contract) -> str:
+    return f"GPA 2172, at {Decimal(contract.base_millipsia, 3)} psia and 60 °F"
 
 
-def iso_conditions(properties: Report) -> str:
-    burnt, metered = properties["combustion_c"], properties["metering_c"]
+def iso_conditions(contract: Contract) -> str:
+    burnt, metered = contract.combustion, contract.metering
     return f"ISO 6976, combustion at {burnt} °C, metering at {metered} °C and 101.325 kPa"
 
 
@@ -41,12 +43,12 @@ def composition_section(result: Report, note: str) -> Section:
     return Section("Composition", [table, *filter(None, [note])], half=True)
 
 
-def properties_section(properties: Report, line: tuple[float, float] | None) -> Section:
-    groups = []
+def properties_section(properties: Report, contract: Contract) -> Section:
+    groups, line = [], contract.line
     if "base_psia" in properties:
-        groups.append((gpa_conditions(properties), _BY_GPA, properties))
+        groups.append((gpa_conditions(contract), _BY_GPA, properties))
     if "combustion_c" in properties:
-        groups.append((iso_conditions(properties), _BY_ISO, properties))
+        groups.append((iso_conditions(contract), _BY_ISO, properties))
     if line and "line" in properties:
         groups.append(
             (f"AGA 8, at {line[0]:g} K and {line[1]:g} kPa", _IN_LINE, properties["line"])

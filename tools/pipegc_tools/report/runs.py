@@ -16,11 +16,13 @@ from pipegc_tools.report.page import Section, Table
 _SAME_GAS = 0.03  # of a peak's size
 
 
-def standard_traces(archive: Archive, method: Method, made: Calibration) -> list[KeptTrace]:
+def standard_traces(
+    archive: Archive, method: Method, made: Calibration, problems: list[str]
+) -> list[KeptTrace]:
     """A trace does not say which gas it is of, so the daily gas is known by its peaks."""
     before = archive.calibration(made.number - 1) if made.number > 1 else None
     found = {}
-    for kept in archive.traces(records.STANDARDS, []):
+    for kept in archive.traces(records.STANDARDS, problems):
         setup = archive.setup(kept.setup)
         ours = setup and setup.method.checksum == method.checksum
         if ours and (before.time_s if before else 0) < kept.time_s <= made.time_s:
@@ -49,10 +51,16 @@ def chromatogram_section(run: Run, traces: list[KeptTrace], under: list[KeptTrac
     ]
     note = "Red lines are baselines and drops; dotted lines are valve events."
     note += " The calibration run is shifted to the same baseline." if under else ""
-    return Section("Chromatogram", [chromatogram.draw("", charts, WIDTH_IN), note])
+    if absent := [name for name in method.detectors if name not in run.tables]:
+        note += f" No trace of {' or '.join(absent)} is kept."
+    title = traces[0].detector if len(traces) == 1 < len(method.detectors) else ""
+    return Section("Chromatogram", [chromatogram.draw(title, charts, WIDTH_IN), note])
 
 
 def peaks_section(run: Run) -> Section:
     headings = ["Peak", "Time, s", "Area, µV·s", "Height, µV", "Width, s", "Resolution", "Marks"]
-    rows = [list(row) for row in peak_rows(run_report(run))]
+    report = run_report(run)
+    rows = [list(row) for row in peak_rows(report)]
+    for row, peak in zip(rows, report["peaks"]) if len(run.method.detectors) > 1 else ():
+        row[0] += f", {peak['detector']}"
     return Section("Peaks", [Table(headings, rows, range(1, 6))])

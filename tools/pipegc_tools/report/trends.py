@@ -24,7 +24,8 @@ def trend_section(title: str, analyses: list[Summary]) -> Section:
         ("relative_density_real",),
     ):
         for key in [key for key in keys if key in valid[-1].digits][:1]:
-            labels[key] = ", ".join(filter(None, PROPERTIES[key][::2]))
+            label, _, unit = PROPERTIES[key]
+            labels[key] = f"{label}, {unit}" if unit else label
     labels[TOTAL] = "Raw total, %"
     for name in sorted(amounts, key=lambda name: -amounts[name])[:_COMPONENTS]:
         labels[name] = f"{name}, mol %"
@@ -39,7 +40,12 @@ def trend_section(title: str, analyses: list[Summary]) -> Section:
         [b.time_s for a, b in zip(dated, dated[1:]) if a.calibration != b.calibration],
     )
     note = (
-        f"From {when(dated[0].time_s)} to {when(dated[-1].time_s)}. Red ticks are analyses that"
+        f"{span_of(dated)} Red ticks are analyses that"
         " were not valid; dotted lines are new calibrations."
     )
     return Section(title, [draw_trends(every, marks), note])
+
+
+def span_of(analyses: list[Summary]) -> str:
+    times_s = [one.time_s for one in analyses]
+    return f"From {when(min(times_s))} to {when(max(times_s))}."

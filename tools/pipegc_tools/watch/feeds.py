@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from pipegc_tools.modbus_master import Reader
 
 _KEPT_RESULTS = 400
+_PATIENCE_S = 8  # a reply waits for valves, and while a result is made and stored
 
 
 @dataclass
@@ -26,6 +27,7 @@ class Signal:
 class Sight:
     status: Report = field(default_factory=dict)  # with the keys of the console's
     results: list[Report] = field(default_factory=list)  # oldest first
+    conditions: str = ""  # of the latest result, if they are known
     diagnosis: Report = field(default_factory=dict)
     signal: Signal | None = None  # None if the link cannot carry it
     lost: str | None = None  # why it is not answering
@@ -42,24 +44,29 @@ class ConsoleFeed:
 
     def update(self, sight: Sight) -> None:
         link = self._link
-        status = sight.status = link.require("status")
+        status = sight.status = link.require("status", _PATIENCE_S)
         seen = f"{status['runs']} {[alarm['cause'] for alarm in status['alarms']]}"
         if seen != self._seen:
             self._seen, sight.diagnosis = seen, link.require("diagnosis")
             for result in link.require("archive analyses 12")["analyses"]:
                 sight.add_result(result)
+            if stated := link.ask("result").get("properties"):
+                sight.conditions = (
+                    f"Btu/ft3 at {stated['base_psia']} psia;"
+                    f" MJ/m3 at {stated['combustion_c']}/{stated['metering_c']} C"
+                )
         sight.signal = sight.signal or Signal()
         while self._extend(sight.signal):
             pass
 
     def _extend(self, signal: Signal) -> bool:
         """True if there may be more."""
-        piece = self._link.ask(f"signal {len(signal.levels_uv)}")
+        piece = self._link.ask(f"signal {len(signal.levels_uv)}", _PATIENCE_S)
         if "error" in piece:
             return False
         if (run := f"{piece['time']} {piece['injected_uptime_s']}") != self._run:
             self._run, signal.levels_uv = run, []
-            signal.title = f"{piece['stream_name']}, {piece['detector']}"
+            signal.title = f"{piece['stream_name']}, {piece['detector']}, {piece['time'][11:19]}"
             signal.run_s, signal.step_s = (
                 piece["run_s"].approximate(),
                 piece["step_s"].approximate(),

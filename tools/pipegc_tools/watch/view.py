@@ -1,8 +1,11 @@
 """Lays out what is seen, to fit the terminal. No text of the analyzer's is taken as markup."""
 
+from textwrap import wrap
+
 from rich.console import Console, Group, RenderableType
 from rich.text import Text
 
+from pipegc.health.alarms import SUSPECTED_FAULT
 from pipegc.summary import TOTAL
 from pipegc_tools.output import Report, printable
 from pipegc_tools.watch import drawing
@@ -21,8 +24,12 @@ _COLUMNS = (
 
 def frame(sight: Sight, console: Console) -> RenderableType:
     width, ascii_only = console.width, console.options.ascii_only or console.legacy_windows
-    top = [*_heading(sight), *_troubles(sight)]
-    below = [_line(""), *_results(sight.results), *_trends(sight.results, width, ascii_only)]
+    top = [*_heading(sight), *_troubles(sight, width)]
+    below = [
+        _line(sight.conditions, "dim"),
+        *_results(sight.results),
+        *_trends(sight.results, width, ascii_only),
+    ]
     rows = min(12, max(3, console.height - len(top) - len(below) - 4))
     middle = _signal(sight.signal, (width, rows), ascii_only) if sight.signal else []
     return Group(*top, *middle, *below)
@@ -65,9 +72,9 @@ def _zone(name: str, zone: Report) -> str:
     return text
 
 
-def _troubles(sight: Sight) -> list[Text]:
+def _troubles(sight: Sight, width: int) -> list[Text]:
     alarms = sorted(sight.status.get("alarms", []), key=lambda one: one["severity"] != "failure")
-    lines = []
+    alarms, lines = [one for one in alarms if one["name"] != SUSPECTED_FAULT], []
     for alarm in alarms[:_MOST_ALARMS]:
         cause = f", {alarm['source']}: {alarm['cause']}" if "cause" in alarm else ""
         style = "bold red" if alarm["severity"] == "failure" else "yellow"
@@ -75,14 +82,16 @@ def _troubles(sight: Sight) -> list[Text]:
     if len(alarms) > _MOST_ALARMS:
         lines.append(_line(f"and {len(alarms) - _MOST_ALARMS} more alarms", "yellow"))
     if causes := sight.diagnosis.get("diagnosis"):
-        advice = [f"; {one['action']}" for one in sight.diagnosis.get("diagnosis_details", [])[:1]]
-        lines.append(_line(f"Suspected: {' or '.join(causes)}{''.join(advice)}", "yellow"))
+        first = sight.diagnosis.get("diagnosis_details", [])[:1]
+        more = "".join(f": {one['evidence'][0]}. To do: {one['action']}." for one in first)
+        rows = wrap(f"Suspected {' or '.join(causes)}{more}", width, max_lines=3)
+        lines += [_line(row, "yellow") for row in rows]
     return lines or [_line("No alarms", "green")]
 
 
 def _signal(signal: Signal, size: tuple[int, int], ascii_only: bool) -> list[Text]:
     if not signal.levels_uv:
-        return [_line(""), _line("No run has begun yet.", "dim")]
+        return [_line(""), _line("The chromatogram is drawn from the next run.", "dim")]
     share = len(signal.levels_uv) * signal.step_s / signal.run_s
     rows = drawing.chromatogram(signal.levels_uv, share, size, ascii_only)
     highest_mv = (max(signal.levels_uv) - min(signal.levels_uv)) / 1000
@@ -125,9 +134,9 @@ def _results(results: list[Report]) -> list[Text]:
 
 
 def _trends(results: list[Report], width: int, ascii_only: bool) -> list[Text]:
-    """Of the valid results of the stream that was analysed last."""
-    stream = str(results[-1]["stream"]) if results else ""
-    valid = [one for one in results if one["valid"] and str(one["stream"]) == stream]
+    """Of the valid results of the stream that was analysed last, by the same settings."""
+    kinds = [(str(one["stream"]), str(one.get("setup"))) for one in results]
+    valid = [one for one, kind in zip(results, kinds) if one["valid"] and kind == kinds[-1]]
     if not valid:
         return []
     amounts, figures = valid[-1]["composition"], [_figures(one) for one in valid]
@@ -139,6 +148,6 @@ def _trends(results: list[Report], width: int, ascii_only: bool) -> list[Text]:
         ]:
             spark = drawing.sparkline(values, _LEAST_SPAN * max(values[-1], 1), ascii_only)
             lines.append(
-                _line(f"stream {stream} {label[:15]:<16}{values[-1]:>9.{places}f} {spark}")
+                _line(f"stream {kinds[-1][0]} {label[:15]:<16}{values[-1]:>9.{places}f} {spark}")
             )
     return lines

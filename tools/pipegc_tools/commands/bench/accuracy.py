@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from pipegc.errors import InputError
 from pipegc_tools.bench import analyzer as campaigns
 from pipegc_tools.bench import precision as scatters
 from pipegc_tools.bench import shapes as traces
@@ -102,7 +103,7 @@ def shapes(
     print("Simulated. Heating value in % of the truth, from the true response factors.")
     print("shape                    bias  2 sigma")
     for name, shape in traces.SHAPES.items():
-        found = traces.heating_value_scatter(shape, runs, traces.Conditions(wander_s=wander_s))
+        found = traces.heating_value_scatter(shape, runs, wander_s)
         print(f"{name:<22}{found.bias_percent:>+7.3f}{found.two_sigma_percent:>9.4f}", flush=True)
 
 
@@ -118,10 +119,14 @@ def spectra(trials: Runs = 400, runs: Runs = 150, seed: int = 1) -> None:
     print("                         valid %   bias  scatter  within U95 %")
     for name, scatter in rows.items():
         print(
-            f"{name:<25}{scatter.valid_percent:>7.1f}{scatter.bias:>7.3f}{scatter.rms:>9.3f}"
+            f"{name:<25}{scatter.valid_percent:>7.1f}{scatter.bias_mol_percent:>7.3f}{scatter.rms_mol_percent:>9.3f}"
             f"{scatter.covered_percent:>14.1f}"
         )
-    solve_ms, whole_ms = mass_spectra.time_on_the_unix_port(seed)
+    try:
+        solve_ms, whole_ms = mass_spectra.time_on_the_unix_port(seed)
+    except InputError as error:
+        print(f"Not timed, since {error}")
+        return
     print(
         f"22 gases over 100 masses: {solve_ms:.1f} ms to solve, {whole_ms:.1f} ms with properties."
     )

@@ -16,6 +16,7 @@ from pipegc_sim import layout
 from pipegc_sim.plant.gases import PIPELINE
 from pipegc_tools.console_link import open_console
 from pipegc_tools.deploy import bundle
+from support.files import method_text
 
 pytestmark = [
     pytest.mark.xdist_group("flash"),
@@ -126,11 +127,14 @@ def test_an_update_that_fails_is_given_up(
     assert cause in status["restart"]
 
 
-def test_an_update_that_cannot_run_a_cycle_is_given_up(in_service, usb_board, pipegc, changed):
+def test_an_update_that_cannot_run_a_cycle_is_given_up(
+    in_service, usb_board, pipegc, changed, tmp_path
+):
     changed("pipegc/control/sequencer.py", "self._read_pressures(run)", "self._read_presures(run)")
-    board = usb_board(in_service[0], start_s=1_767_230_000)
+    board = usb_board(in_service[0], start_s=1_767_230_000, oven_c=80)
+    (method := tmp_path / "ours.json").write_text(method_text("gpa2261-single-column", flush_s=0))
     with board as port:
-        (status,) = pipegc(*FLASH, port, "--method", "gpa2261-single-column").objects
+        (status,) = pipegc(*FLASH, port, "--method", method).objects
     assert (status["installed"], status["method"]) == (True, "gpa2261-single-column")
     board.simulation.run(3000, lambda: board.rig.mcu.resets > 2 and not board.rig.relay_closed)
     board.simulation.run(330)

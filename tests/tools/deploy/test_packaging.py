@@ -4,22 +4,22 @@ import re
 import threading
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
-from pathlib import Path
 
 import pytest
 
 from pipegc.errors import InputError
 from pipegc.storage.records import RESERVE_BLOCKS
 from pipegc_sim import layout
-from pipegc_sim.flash import FIRMWARE_BLOCKS
+from pipegc_sim.flash import FIRMWARE_BLOCKS, blocks_of
 from pipegc_tools.deploy import bundle, packages
 from pipegc_tools.deploy.package_json import package_json
+from support.files import ROOT
 
-DOCS = Path(__file__).parents[2] / "docs"
+DOCS = ROOT / "docs"
 
 
 def test_package_json_is_current():
-    assert (layout.FIRMWARE / "package.json").read_text() == package_json()
+    assert (layout.FIRMWARE / "package.json").read_text() == package_json(), "make package.json"
 
 
 def test_the_manifest_freezes_the_same_files():
@@ -40,7 +40,7 @@ def test_every_file_compiles_and_the_firmware_fits_the_room_that_is_kept_for_it(
     scripts = [(layout.FIRMWARE / name).read_bytes() for name in layout.SCRIPTS]
     assert all(bundle.compiled("script.py", script)[1][:1] == b"M" for script in scripts)
     blocks = sum(
-        -(-len(data) // 4088) for data in [bundle.pack(bundle.compiled_firmware()), *scripts]
+        max(1, blocks_of(len(data))) for data in [bundle.pack(bundle.compiled_firmware()), *scripts]
     )
     assert blocks <= min(FIRMWARE_BLOCKS, RESERVE_BLOCKS - 6)
 
@@ -78,7 +78,7 @@ def test_the_manuals_pin_table_is_the_board_files(pipegc):
 
 
 def test_the_stand_in_for_machine_offers_nothing_that_the_pico_2_lacks(power_up):
-    stubs = Path(__file__).parents[2] / ".venv" / "pico2-stubs" / "machine.pyi"
+    stubs = ROOT / ".venv" / "pico2-stubs" / "machine.pyi"
     if not stubs.exists():
         pytest.skip("`make test` installs the Pico 2 stubs")
     real = {}

@@ -21,8 +21,8 @@ def test_a_stray_byte_at_turnaround(analysed, frame):
 
 
 @pytest.mark.parametrize("echoes", [True, False])
-def test_it_does_not_answer_its_own_echo_but_does_a_repeated_write(analysed, echoes):
-    analysed.rig.line.echoes = echoes
+def test_it_does_not_answer_its_own_echo_but_does_a_repeated_write(analysed, echoes, monkeypatch):
+    monkeypatch.setattr(analysed.rig.line, "echoes", echoes)
     for _ in range(3):
         assert analysed.modbus.raw(CLEAR) == CLEAR
     analysed.wait(2)

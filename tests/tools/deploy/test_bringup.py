@@ -22,7 +22,7 @@ def faults_of(found):
 
 
 def test_a_sound_build_has_no_fault(power_up):
-    found = findings(power_up())
+    found = findings(power_up(cold=True))
     assert faults_of(found) == {}
     sensed = ["oven heater", "oven RTD", "clock", "4-20 mA output", "RS-485", "carrier pressure"]
     sensed += [
@@ -42,7 +42,7 @@ def test_a_sound_build_has_no_fault(power_up):
     ],
 )
 def test_a_fault_is_named(power_up, fault, part, clue):
-    bench = power_up()
+    bench = power_up(cold=True)
     FAULTS[fault](bench.rig)
     found = faults_of(findings(bench))
     assert list(found) == [part]
@@ -63,7 +63,7 @@ def test_a_fault_is_named(power_up, fault, part, clue):
     ],
 )
 def test_wires_that_are_not_where_the_board_file_says(power_up, method, edits, part, clue):
-    bench = power_up(method=method)
+    bench = power_up(cold=True, method=method)
     path = bench.station.flash / "board.json"
     document = json.loads(path.read_text())
     for place, pin in edits.items():
@@ -74,7 +74,7 @@ def test_wires_that_are_not_where_the_board_file_says(power_up, method, edits, p
 
 @pytest.mark.parametrize("method", ["gpa2261", "iso6974"])
 def test_a_shorted_switch_is_named_before_it_overheats(power_up, method):
-    bench, seen_c = power_up(method=method), []
+    bench, seen_c = power_up(cold=True, method=method), []
     FAULTS["heater-stuck-on"](bench.rig)
     bench.rig.timeline.every(1_000_000, lambda: seen_c.append(bench.plant.oven.sensor_c))
     found = faults_of(findings(bench))
@@ -84,5 +84,5 @@ def test_a_shorted_switch_is_named_before_it_overheats(power_up, method):
 
 
 def test_a_spectrometer_is_asked_who_it_is(power_up):
-    found = findings(power_up(method="d2650"), heat=False)
+    found = findings(power_up(cold=True, method="d2650"), heat=False)
     assert (faults_of(found), found["spectrometer"][1][:9]) == ({}, "SRSRGA100")

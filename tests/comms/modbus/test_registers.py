@@ -2,7 +2,6 @@ import json
 import math
 import struct
 from datetime import UTC, datetime
-from pathlib import Path
 
 import pytest
 from pymodbus.pdu import DecodePDU
@@ -14,7 +13,7 @@ from pipegc.site.register_map import RegisterMap
 from pipegc_tools.bench.analyzer import GASES
 from pipegc_tools.bench.fuzz import fuzz
 from pipegc_tools.bench.polling import poll_for
-from support.files import edited, method_text, site_text
+from support.files import ROOT, edited, method_text, site_text
 from support.modbus import ascii_frame, pdu_of, rtu
 
 C6_PLUS = 110
@@ -269,7 +268,7 @@ def test_a_bad_map_is_refused(path, value, cause):
 
 
 def test_the_manuals_tables_are_the_maps(pipegc):
-    page = Path(__file__).parents[2] / "docs" / "registers.md"
+    page = ROOT / "docs" / "registers.md"
     assert pipegc("registers").out == page.read_text()
 
 

@@ -1,8 +1,14 @@
+from contextlib import nullcontext
+from types import SimpleNamespace
+
 import pytest
 
 from pipegc_sim.faults import FAULTS
 from pipegc_tools.bench.methods import heating_value_error_percent
+from pipegc_tools.console_link import ConsoleLink
 from pipegc_tools.interpreters import next_result
+from pipegc_tools.watch.simulated import SimulatedPort
+from support.bench import PASSWORD
 
 
 def tuned(bench):
@@ -11,17 +17,26 @@ def tuned(bench):
     return bench.ask("tune")
 
 
-def test_a_proposal_is_used_only_once_accepted_and_is_logged(power_up, pipegc):
+def test_a_proposal_is_used_only_once_accepted_and_is_logged(power_up, pipegc, monkeypatch):
     bench = power_up(column_lengths=(1.12, 0.88, 1.1))
     assert "password" in bench.ask("tune start")["error"]
     before = (bench.station.flash / "method.json").read_text()
-    report = tuned(bench)
+    bench.log_in()
+    link = ConsoleLink(SimulatedPort(bench.simulation), "the simulator")
+    monkeypatch.setattr("pipegc_tools.commands.tune.open_console", lambda _: nullcontext(link))
+    monkeypatch.setattr(
+        "pipegc_tools.commands.tune.time", SimpleNamespace(sleep=lambda _: bench.wait(120))
+    )
+    assert pipegc("tune", "--password", "mistaken").refused("password")
+    (report,) = pipegc("tune", "--password", PASSWORD, "--json").objects
     changed = {change["place"]: float(change["new"]) for change in report["changes"]}
     # The plant's n-pentane takes 11 s through the precut and 99 s more; hexane 19 s.
     assert changed["method.detectors.tcd.peaks.n-pentane.rt_s"] == pytest.approx(99.4, abs=0.5)
     assert 1.2 * 12.3 < changed["method.events[4].at_s"] < 0.8 * 21.3
     assert (bench.station.flash / "method.json").read_text() == before
-    assert bench.do("tune accept")["ok"]
+    assert "Accepted" in pipegc("tune", "--password", PASSWORD, "--accept").out
+    assert bench.ask("status")["login"] is None
+    bench.simulation.probe.results.clear()
     result = bench.station.with_truth(next_result(bench.simulation))
     assert (result["valid"], result["diagnosis"]) == (True, [])
     assert abs(heating_value_error_percent(result)) < 0.1

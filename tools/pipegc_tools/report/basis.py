@@ -1,0 +1,38 @@
+"""What figures must have in common to be averaged, or drawn as one line."""
+
+from dataclasses import dataclass
+
+from pipegc.summary import Summary
+from pipegc_tools.archive import Archive
+from pipegc_tools.report import figures
+
+
+@dataclass(frozen=True)
+class Basis:
+    stream: int
+    name: str
+    valve: str = ""
+    conditions: str = "Its setup is missing, so the reference conditions are not known."
+    components: tuple[str, ...] = ()
+
+
+def by_basis(archive: Archive, analyses: list[Summary]) -> dict[Basis, list[Summary]]:
+    groups: dict[Basis, list[Summary]] = {}
+    known: dict[tuple[int, int], Basis] = {}
+    for one in analyses:
+        if (one.setup, one.stream) not in known:
+            known[one.setup, one.stream] = basis_of(archive, one)
+        groups.setdefault(known[one.setup, one.stream], []).append(one)
+    return groups
+
+
+def basis_of(archive: Archive, stored: Summary) -> Basis:
+    setup = archive.setup(stored.setup)
+    if not setup or not 0 < stored.stream <= len(setup.method.streams):
+        return Basis(stored.stream, f"stream {stored.stream}")
+    method = setup.method
+    stream, contract = method.streams[stored.stream - 1], method.contract
+    conditions = f"Btu/ft³ by {figures.gpa_conditions(contract)}."
+    conditions += f" MJ/m³ by {figures.iso_conditions(contract)}."
+    names = [quantity.name for quantity in method.recipe.used] + list(method.recipe.laboratory_ppb)
+    return Basis(stored.stream, stream.name, stream.valve, conditions, tuple(sorted(set(names))))
