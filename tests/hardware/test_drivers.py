@@ -83,6 +83,16 @@ def test_max31865_faults_latch_until_it_is_configured_again(bench, ohm, cause):
     assert thermometer.read_c() == pytest.approx(0, abs=0.06)
 
 
+@pytest.mark.parametrize(("ohm", "cause"), [(1e6, "is open"), (0.8, "is shorted")])
+def test_max31865_faults_are_named_even_just_after_it_is_configured(bench, ohm, cause):
+    thermometer, bench.rig.rtd.forced_ohm = bench.board.thermometers["oven"], ohm
+    for wait_s in (0.1, 0):
+        thermometer.configure()
+        bench.advance(wait_s)
+        with pytest.raises(bench.error, match=cause):
+            thermometer.read_c()
+
+
 def test_max31865_that_lost_its_settings(bench):
     with pytest.raises(bench.error, match="lost power"):
         bench.board.thermometers["oven"].read_c()

@@ -14,9 +14,10 @@ SETTLE_MS = 100  # from configure() to the first good reading: the bias, then a 
 
 _REG_CONFIG, _REG_THRESHOLDS, _WRITE = 0x00, 0x03, 0x80
 _BIAS, _AUTO, _THREE_WIRE, _CLEAR_FAULTS, _REJECT_50_HZ = 0x80, 0x40, 0x10, 0x02, 0x01
+_HIGH, _LOW = 0x80, 0x40
 _FAULTS = (
-    (0x80, "the RTD is open"),
-    (0x40, "the RTD is shorted"),
+    (_HIGH, "the RTD is open"),
+    (_LOW, "the RTD is shorted"),
     (0x04, "an RTD lead has a foreign voltage on it"),
 )
 _A, _B = 3.9083e-3, -5.775e-7  # IEC 60751; the term for below 0 C is under 0.02 C down to -50 C
@@ -53,11 +54,15 @@ class Max31865:
             raise HardwareError(
                 f"MAX31865 registers read {registers.hex()}: it lost power or is not connected"
             )
-        for bit, cause in _FAULTS:
-            if registers[7] & bit:
-                raise HardwareError(cause)
         ratio = (registers[1] << 7 | registers[2] >> 1) * self._ratio_per_code
-        if registers[2] & 1 or not _LOWEST_RATIO < ratio < _HIGHEST_RATIO:
+        # Just after configure() the fault bits are clear, but the last reading is still there.
+        faults = (
+            registers[7] | _HIGH * (ratio >= _HIGHEST_RATIO) | _LOW * (0 < ratio <= _LOWEST_RATIO)
+        )
+        for bit, cause in _FAULTS:
+            if faults & bit:
+                raise HardwareError(cause)
+        if registers[2] & 1 or not ratio:
             raise HardwareError(f"MAX31865 gave no good reading (status {registers[7]:02x})")
         # This form of the quadratic's root loses no digits in single precision.
         return 2 * (ratio - 1) / (_A + sqrt(_A * _A + 4 * _B * (ratio - 1)))

@@ -1,9 +1,9 @@
 """The MAX31865, after datasheet 19-6478, with a platinum RTD on it."""
 
 from collections.abc import Callable
+from random import Random
 
 from pipegc_sim.mcu import Mcu, SpiDevice
-from pipegc_sim.rng import Random
 
 _FIRST_RESULT_US = 66_000
 _NOISE_CODES = 0.4
@@ -53,7 +53,7 @@ class Max31865(SpiDevice):
         ohm = self._nominal_ohm * platinum_ratio(self._sensed_c())
         if self.forced_ohm is not None:
             ohm = self.forced_ohm
-        code = round(32768 * ohm / self._reference_ohm + self._random.normal(_NOISE_CODES))
+        code = round(32768 * ohm / self._reference_ohm + self._random.gauss(0, _NOISE_CODES))
         code = max(0, min(32767, code))
         if code >= (registers[3] << 8 | registers[4]) >> 1:
             registers[7] |= 0x80
