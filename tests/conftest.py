@@ -3,6 +3,7 @@ import os
 import re
 import shutil
 from contextlib import ExitStack
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -12,7 +13,7 @@ from pipegc_sim.simulation import Simulation
 from pipegc_tools import cli
 from pipegc_tools.station import Choices, set_up
 from support.bench import Bench, Outcome
-from support.files import write_csv
+from support.files import method_text, write_csv
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -51,19 +52,28 @@ def power_up():
 
 @pytest.fixture(scope="session")
 def commissioned(tmp_path_factory):
-    """The flash of an analyzer with the shipped method, a calibration and no analysis yet."""
-    folder = tmp_path_factory.mktemp("flash")
-    with set_up(Choices(state=folder)) as station, Simulation(station.scenario, folder) as sim:
-        sim.run(7200, lambda: sim.probe.news["state"] == "analysing")
-    return folder
+    """Gives the flash of an analyzer that has calibrated, and has no analysis yet."""
+
+    @cache
+    def flash(flush_s):
+        choices = Choices(
+            state=tmp_path_factory.mktemp("flash"), method_text=method_text(flush_s=flush_s)
+        )
+        with set_up(choices) as station, Simulation(station.scenario, station.flash) as sim:
+            sim.run(7200, lambda: sim.probe.news["state"] == "analysing")
+        return choices.state
+
+    return flash
 
 
 @pytest.fixture
 def calibrated(commissioned, power_up, tmp_path):
-    """Starts a copy of that analyzer."""
-    return lambda **choices: power_up(
-        state=shutil.copytree(commissioned, tmp_path / "calibrated"), **choices
-    )
+    """Starts a copy of that analyzer. One whose runs are cut short needs its `flush_s`."""
+
+    def make(flush_s=0, **choices):
+        return power_up(state=shutil.copytree(commissioned(flush_s), tmp_path / "copy"), **choices)
+
+    return make
 
 
 @pytest.fixture

@@ -34,7 +34,8 @@ class CPython:
         watcher, timeline = Watcher(self.main_globals, self.load), simulation.rig.timeline
 
         def idle(wait_ms: int, streams: list[Any]) -> list[int]:
-            simulation.hear(watcher.news())
+            if news := watcher.news():
+                simulation.hear(news)
             return simulation.idle(wait_ms, streams)
 
         scheduler = Scheduler(lambda: timeline.now_us // 1000, idle)

@@ -84,7 +84,7 @@ def machine_members(mcu: Mcu) -> dict[str, object]:  # noqa: C901 - small classe
         def read_u16(self) -> int:
             if self._read_us != mcu.timeline.now_us:  # else the pressure has not moved
                 self._read_us, self._steps = mcu.timeline.now_us, 4096 * self._source()
-            code = int(self._steps + mcu.random.uniform(-_NOISE_STEPS, _NOISE_STEPS))
+            code = int(self._steps + _NOISE_STEPS * (2 * mcu.random.random() - 1))
             code = 0 if code < 0 else 4095 if code > 4095 else code
             return code << 4 | code >> 8
 

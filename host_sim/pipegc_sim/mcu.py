@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from pipegc_sim.rng import Random
+from pipegc_sim.rng import stream_of
 from pipegc_sim.timeline import Timeline
 
 TICKS_PERIOD = 1 << 30
@@ -38,7 +38,7 @@ class Mcu:
         self.i2c: dict[tuple[int, int], Any] = {}  # by bus and address
         self.uarts: dict[int, Any] = {}
         self.on_stall: list[Callable[[], None]] = []
-        self.random = Random(seed, "mcu")
+        self.random = stream_of(seed, "mcu")
         self.flash_writes_us: list[int] = []
         self._deferred: list[Callable[[], None]] | None = None
         self._next_collection_us = 0

@@ -16,7 +16,7 @@ from pipegc_sim.plant.arrangements import ARRANGEMENTS
 from pipegc_sim.plant.detector import HUM_UV
 from pipegc_sim.plant.plant import Plant
 from pipegc_sim.plant.replay import Replay
-from pipegc_sim.rng import Random
+from pipegc_sim.rng import stream_of
 from pipegc_sim.rs485 import Line
 from pipegc_sim.scenario import Scenario
 from pipegc_sim.standins import UsbPort
@@ -90,7 +90,7 @@ class Rig:
     def _fit_station_side(self) -> None:
         """Parts that the board file leaves out are there all the same, with no wires."""
         board, mcu, scenario = self.scenario.board, self.mcu, self.scenario
-        self.entropy = Random(scenario.seed, f"entropy {scenario.start_s}")
+        self.entropy = stream_of(scenario.seed, f"entropy {scenario.start_s}")
         self.network = Network(self.timeline)
         clock, port = board.get("clock", {}), board.get("rs485", {})
         self.clock = ds3231.Ds3231(mcu, (clock.get("sda"), clock.get("scl")), scenario.start_s)
@@ -126,14 +126,14 @@ class Rig:
             (pins["cs"], pins["drdy"]),
             partial(plant.detector_uv, name),
             (0.0 if plant.replay else HUM_UV, board["mains_hz"] + 0.02),
-            Random(self.scenario.seed, "adc " + name),
+            stream_of(self.scenario.seed, "adc " + name),
         )
         self.mcu.buses[board["detector_bus"]["spi"]].append(adc)
         return adc
 
     def _fit_spectrometer(self, fitted: dict[str, Any]) -> None:
         inlet = self.plant.fit_inlet(self.scenario.seed)
-        self.rga = Rga(self.timeline, inlet, Random(self.scenario.seed, "rga"))
+        self.rga = Rga(self.timeline, inlet, stream_of(self.scenario.seed, "rga"))
         self.mcu.uarts[fitted["uart"]] = self.rga
         self._fit_transmitter(fitted["reservoir_gauge"], "pa", inlet.gauge_pa)
 
@@ -141,7 +141,7 @@ class Rig:
         board, oven = self.scenario.board, self.plant.ovens[zone]
         fitted = board["zones"][zone]["rtd"]
         resistors_ohm = (fitted["nominal_ohm"], fitted["reference_ohm"])
-        random = Random(self.scenario.seed, "rtd " + zone)
+        random = stream_of(self.scenario.seed, "rtd " + zone)
         rtd = Max31865(self.mcu, fitted["cs"], resistors_ohm, lambda: oven.sensor_c, random)
         self.mcu.buses[board["shared_bus"]["spi"]].append(rtd)
         return rtd

@@ -100,7 +100,7 @@ class Scheduler:
     @coroutine
     def _read(self, stream: Any, count: int) -> Generator[None, None, bytes]:
         while True:
-            self._waiting.readers.append((stream, self._current))
+            self._waiting.add_reader(stream, self._current)
             yield
             data: bytes | None = stream.read(count)
             if data is not None:

@@ -242,7 +242,7 @@ def _use_virtual_time() -> None:
     )
 
     def queue_read(stream: object) -> None:
-        waiting.readers.append((stream, core.cur_task))
+        waiting.add_reader(stream, core.cur_task)
         core.cur_task.data = waiting  # where cancel() looks
 
     def create_task(job: object) -> object:

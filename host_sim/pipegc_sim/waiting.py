@@ -23,7 +23,8 @@ class Waiting:
         self._idle = idle
         self._wake = wake
         self._keys = 0
-        self.readers: list[tuple[Any, Any]] = []  # a stream, and the task that waits to read it
+        self._streams: list[Any] = []
+        self._readers: list[Any] = []  # the task that waits to read each
 
     def ticks(self) -> int:
         return _AHEAD_MS + self._now_ms()
@@ -37,10 +38,16 @@ class Waiting:
         return (key >> _ORDER_BITS) - ticks
 
     def remove(self, task: object) -> None:
-        self.readers = [pair for pair in self.readers if pair[1] is not task]
+        if task in self._readers:
+            self._streams.pop(self._readers.index(task))
+            self._readers.remove(task)
+
+    def add_reader(self, stream: object, task: object) -> None:
+        self._streams.append(stream)
+        self._readers.append(task)
 
     def wait_io_event(self, wait_ms: int) -> None:
-        ready = self._idle(wait_ms, [stream for stream, _ in self.readers])
-        for task in [self.readers[place][1] for place in ready]:
+        ready = self._idle(wait_ms, self._streams)
+        for task in [self._readers[place] for place in ready] if ready else ():
             self.remove(task)
             self._wake(task, self.key(self.ticks(), 0))

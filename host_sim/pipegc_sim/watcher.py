@@ -19,12 +19,12 @@ class Watcher:
         if "app" not in self._globals:
             return None
         analyzer = self._globals["app"].analyzer
-        run, alarms = analyzer.last_run, analyzer.alarms.standing
-        last_ms, running = run.injected_ms if run else None, bool(analyzer.current)
-        seen = (analyzer.state, analyzer.calibrating, running, last_ms, len(alarms))
+        run = analyzer.last_run
+        last_ms, running = run.injected_ms if run else None, analyzer.current is not None
+        seen = (analyzer.state, analyzer.calibrating, running, last_ms, analyzer.alarms.standing)
         if seen == self._seen:
             return None
-        self._seen = seen
+        self._seen, alarms = seen, seen[-1]
         news: dict[str, Any] = dict(zip(("state", "calibrating", "running", "last_run_ms"), seen))
         news["alarms"] = [[alarm.name, alarm.source, alarm.cause] for alarm in alarms]
         if analyzer.analyses > self._analyses:

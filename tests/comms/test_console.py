@@ -34,8 +34,8 @@ def test_no_input_makes_a_long_or_unprintable_line(keys):
         assert line.isprintable()
 
 
-def test_every_command_as_text_and_as_json(power_up):
-    bench = power_up()
+def test_every_command_as_text_and_as_json(calibrated):
+    bench = calibrated()
     published = bench.result()
     assert bench.ask("result")["composition"] == published["composition"]
     assert bench.ask("RESULT 1 good")["run"] == 1
@@ -69,8 +69,8 @@ def test_refusals(power_up, command, cause):
     assert bench.ask("status")["state"] == "warming"
 
 
-def test_a_terminal_that_stops_reading_does_not_disturb_the_run(power_up):
-    bench = power_up()
+def test_a_terminal_that_stops_reading_does_not_disturb_the_run(calibrated):
+    bench = calibrated()
     bench.rig.usb.to_board += b"status\r" * 500
     assert bench.result()["flags"] == []
     assert bench.rig.usb.to_board

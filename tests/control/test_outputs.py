@@ -32,9 +32,9 @@ def test_the_current_follows_the_result_and_signals_a_fault(power_up):
     assert (output.data, bench.rig.alarm_relay_in) == (9830, False)
 
 
-def test_over_range_is_not_a_fault_and_a_stale_result_is(power_up):
+def test_over_range_is_not_a_fault_and_a_stale_result_is(calibrated):
     analog = {"value": "CH4", "at_4_ma": 0, "at_20_ma": 50, "fault_ma": 21}
-    bench = power_up(site_text=site_text(analog_output=analog))
+    bench = calibrated(site_text=site_text(analog_output=analog))
     bench.result()
     bench.do("stop")
     bench.wait(3000)
@@ -94,8 +94,8 @@ def test_acknowledging_does_not_clear_what_is_still_wrong(power_up):
     assert (standing(bench), bench.rig.alarm_relay_in) == (acknowledged, False)
 
 
-def test_an_unset_clock_is_flagged_until_it_is_set(power_up):
-    bench = power_up()
+def test_an_unset_clock_is_flagged_until_it_is_set(calibrated):
+    bench = calibrated()
     bench.rig.clock.registers[15] |= 0x80
     result = bench.result()
     assert (result["valid"], result["flags"], result["time"][:4]) == (True, ["clock-unset"], "2000")

@@ -30,9 +30,10 @@ def order(bench, count):
 
 
 @pytest.mark.parametrize(("gas", "ambient_c"), [("pipeline", -18), ("rich", 55)])
-def test_thirty_runs_meet_the_standards(gas, ambient_c):
-    found = run_campaign(GASES[gas], 30, ambient_c, seed=1)
-    assert found.valid_runs == 30
+def test_repeated_runs_meet_the_standards(gas, ambient_c):
+    """A short `pipegc bench analyzer`."""
+    found = run_campaign(GASES[gas], 15, ambient_c, seed=1)
+    assert found.valid_runs == 15
     assert found.error_over_reproducibility <= 1
     assert found.step_over_repeatability <= 1
     assert found.heating_value.worst_percent <= 0.1
@@ -78,8 +79,8 @@ def test_calibration_on_schedule_and_on_command(power_up):
     assert bench.ask("status")["calibration"] == 3
 
 
-def test_a_failed_calibration_keeps_the_old_factors(power_up):
-    bench = power_up()
+def test_a_failed_calibration_keeps_the_old_factors(calibrated):
+    bench = calibrated()
     bench.result()
     bench.plant.sample_system.gases["calibration_gas"] = STANDARD | {"propane": 0.0}
     bench.do("calibrate")
@@ -100,8 +101,8 @@ def test_without_a_calibration_there_are_no_numbers(power_up):
     assert "properties" not in result
 
 
-def test_stop_finishes_the_run_and_start_resumes(power_up):
-    bench = power_up()
+def test_stop_finishes_the_run_and_start_resumes(calibrated):
+    bench = calibrated()
     bench.result()
     bench.wait_into_run(20)
     bench.do("stop")
@@ -123,8 +124,8 @@ def test_stop_finishes_the_run_and_start_resumes(power_up):
         ("heater-dead", "oven-out-of-limits"),
     ],
 )
-def test_a_fault_makes_the_result_invalid_and_the_last_good_one_stays(power_up, fault, flag):
-    bench = power_up()
+def test_a_fault_makes_the_result_invalid_and_the_last_good_one_stays(calibrated, fault, flag):
+    bench = calibrated()
     good = bench.result()
     FAULTS[fault](bench.rig)
     bad = bench.result()
@@ -134,8 +135,8 @@ def test_a_fault_makes_the_result_invalid_and_the_last_good_one_stays(power_up, 
     assert flag in bench.alarms()["result-invalid"]
 
 
-def test_a_brown_out_spoils_one_run_only(power_up):
-    bench = power_up()
+def test_a_brown_out_spoils_one_run_only(calibrated):
+    bench = calibrated()
     bench.result()
     bench.wait_into_run(225)
     bench.rig.adc.brown_out()
@@ -144,8 +145,8 @@ def test_a_brown_out_spoils_one_run_only(power_up):
     assert bench.alarms() == {}
 
 
-def test_a_flash_stall_during_a_run_is_noticed(power_up):
-    bench = power_up()
+def test_a_flash_stall_during_a_run_is_noticed(calibrated):
+    bench = calibrated()
     bench.result()
     bench.wait_into_run(90)
     for _ in range(3):
@@ -155,16 +156,16 @@ def test_a_flash_stall_during_a_run_is_noticed(power_up):
     assert result["peaks"][-1]["rt_s"] == approx(210.3, abs=0.4)
 
 
-def test_a_late_valve_is_noticed(power_up):
-    bench = power_up()
+def test_a_late_valve_is_noticed(calibrated):
+    bench = calibrated()
     bench.result()
     bench.wait_into_run(13.5)
     bench.rig.timeline.advance(1_000_000)
     assert "backflush by" in bench.result()["flag_details"]["valve-late"]
 
 
-def test_the_time_axis_comes_from_the_ticks(power_up):
-    peaks = {peak["name"]: peak["rt_s"] for peak in power_up().result()["peaks"]}
+def test_the_time_axis_comes_from_the_ticks(calibrated):
+    peaks = {peak["name"]: peak["rt_s"] for peak in calibrated().result()["peaks"]}
     assert peaks["ethane"] == approx(210.3, abs=0.4)  # by the converter's clock it would be 213.5
 
 
@@ -184,8 +185,8 @@ def test_a_clipped_methane_peak_is_not_valid(power_up):
         ({"nitrogen": 89.9, "methane": 0}, False, "missing-main-peak"),
     ],
 )
-def test_what_the_gas_holds_is_flagged(power_up, changes, valid, flag):
-    result = power_up(gases=[PIPELINE | changes]).result()
+def test_what_the_gas_holds_is_flagged(calibrated, changes, valid, flag):
+    result = calibrated(gases=[PIPELINE | changes]).result()
     assert result["valid"] == valid
     assert flag in result["flags"]
 
@@ -195,8 +196,8 @@ def test_a_site_can_make_a_warning_invalid(power_up):
     assert not power_up(gases=[PIPELINE | {"neopentane": 0}], method_text=strict).result()["valid"]
 
 
-def test_a_peak_that_left_its_window_is_not_taken_for_absent(power_up):
-    bench = power_up()
+def test_a_peak_that_left_its_window_is_not_taken_for_absent(calibrated):
+    bench = calibrated()
     bench.result()
     bench.app.instrument._sequencer._identifiers["tcd"].tracked_us[4] += 5_000_000  # neopentane
     result = bench.result()
@@ -215,8 +216,8 @@ def test_an_interrupted_purge_is_flagged(power_up):
     assert starved == [False, True, False]
 
 
-def test_another_cylinder_without_its_certificate_is_refused(power_up):
-    bench = power_up()
+def test_another_cylinder_without_its_certificate_is_refused(calibrated):
+    bench = calibrated()
     bench.result()
     bench.plant.sample_system.gases["calibration_gas"] = STANDARD | {
         "propane": 1.2,

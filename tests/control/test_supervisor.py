@@ -13,7 +13,7 @@ def explode(*_):
 @pytest.fixture
 def bench(calibrated):
     """50 s into its second run."""
-    bench = calibrated()
+    bench = calibrated(flush_s=1000)
     bench.result()
     bench.wait_into_run(50)
     assert not bench.is_safe()
@@ -161,7 +161,7 @@ def test_boot_py_alone_turns_off_what_a_soft_reset_left_on(bench):
 
 @pytest.mark.parametrize("cut_s", [7, 10, 30])
 def test_a_run_cut_short_leaves_nothing_in_the_next(calibrated, cut_s):
-    bench = calibrated()
+    bench = calibrated(flush_s=1000)
     bench.result()
     bench.wait_into_run(cut_s)
     bench.app.halt("test", "on purpose")

@@ -1,6 +1,5 @@
 import json
 import re
-import shutil
 
 import pytest
 
@@ -9,26 +8,14 @@ from pipegc.diagnosis.trend import Trend
 from pipegc_sim import layout
 from pipegc_sim.faults import FAULTS, OF_THE_STANDARD
 from pipegc_sim.plant.gases import PIPELINE, STANDARD, blend
-from pipegc_sim.simulation import Simulation
-from pipegc_tools.station import Choices, set_up
-from support.files import method_text
 
 CAUSES = causes.NUMBERED.split()
 DAY_MS = 86_400_000
 
 
-@pytest.fixture(scope="module")
-def analysed(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("flash")
-    choices = Choices(state=folder, method_text=method_text(flush_s=0))
-    with set_up(choices) as station, Simulation(station.scenario, folder) as sim:
-        sim.run(7200, lambda: sim.probe.results)
-    return folder
-
-
 @pytest.fixture
-def bench(analysed, power_up, tmp_path):
-    bench = power_up(state=shutil.copytree(analysed, tmp_path / "flash"))
+def bench(calibrated):
+    bench = calibrated()
     assert bench.result()["diagnosis"] == []
     return bench
 
@@ -47,7 +34,9 @@ def test_each_fault_is_named_first(bench, fault):
         result = recalibrated(bench)
         assert (result["valid"], result["calibration"], result["diagnosis"][0]) == (True, 1, fault)
     else:
-        bench.wait(490)
+        bench.wait(
+            490, lambda: bench.app.analyzer.history.findings and not bench.app.analyzer.current
+        )
     report = bench.ask("diagnosis")
     assert report["diagnosis"][0] == fault
     assert report["diagnosis_details"][0]["evidence"]
@@ -82,7 +71,9 @@ def test_a_creep_is_caught_against_commissioning_until_that_is_renewed(bench):
         numbers.append(recalibrated(bench)["calibration"])
     assert numbers[0] == 2
     assert numbers[2] < 4
-    assert re.search(r"ethane \+(1\.[5-9]|2\.[01]) % from comm", bench.alarms()["calibration-failed"])
+    assert re.search(
+        r"ethane \+(1\.[5-9]|2\.[01]) % from comm", bench.alarms()["calibration-failed"]
+    )
     assert bench.do("recommission")["ok"]
     assert recalibrated(bench)["diagnosis"] == []
 
@@ -106,12 +97,12 @@ def test_the_raw_total_is_corrected_for_the_barometer(bench, monkeypatch):
 
 
 def test_forecasts(bench):
-    """The carrier loses 6 % of 600 kPa in a day, and the method's least is 588."""
+    """The carrier loses 12 % of 600 kPa in a day, and the method's least is 588."""
     assert bench.ask("diagnosis")["carrier_days"] is None
-    FAULTS["carrier-low"](bench.rig, 0.06, 86400)
-    bench.wait(0.08 * 86400)
+    FAULTS["carrier-low"](bench.rig, 0.12, 86400)
+    bench.wait(0.04 * 86400)
     report = bench.ask("diagnosis")
-    assert report["carrier_days"] == pytest.approx(1 / 3 - 0.08, abs=0.06)
+    assert report["carrier_days"] == pytest.approx(1 / 6 - 0.04, abs=0.06)
     assert 0 < report["valve_days"] < 2
     assert bench.modbus.pair(9062, "f") == pytest.approx(report["carrier_days"], abs=0.06)
 

@@ -9,7 +9,7 @@ from pipegc_sim.plant.arrangements import ARRANGEMENTS
 from pipegc_sim.plant.band import Dose, eluted
 from pipegc_sim.plant.gases import STANDARD
 from pipegc_sim.plant.plant import Plant
-from pipegc_sim.rng import Random, Wander
+from pipegc_sim.rng import Wander, stream_of
 from pipegc_sim.timeline import Timeline
 
 
@@ -70,7 +70,7 @@ def test_sensitivity_ratios_and_resolution(power_up):
 )
 @pytest.mark.parametrize(("overload", "share"), [(1, 0.2), (5, 0.85)], ids=["a fifth", "oversize"])
 def test_curvature_against_d1945s(name, low, high, change, overload, share):
-    doses = [Dose(name, load, overload, Random(1, "test")) for load in (low, high)]
+    doses = [Dose(name, load, overload, stream_of(1, "test")) for load in (low, high)]
     first, second = (dose.load / dose.sensed for dose in doses)
     assert second / first - 1 >= 0.99 * change * share
 
@@ -78,7 +78,7 @@ def test_curvature_against_d1945s(name, low, high, change, overload, share):
 def test_noise_and_wander():
     levels = Driven().record(100)
     assert np.diff(levels[20:]).std() / np.sqrt(2) >= 0.48
-    wanders = [Wander(Random(seed, "test"), 2.0, 50.0) for seed in range(600)]
+    wanders = [Wander(stream_of(seed, "test"), 2.0, 50.0) for seed in range(600)]
     now, later = np.array([(wander.at(0), wander.at(50)) for wander in wanders]).T
     assert now.std() == approx(2, rel=0.1)
     assert np.corrcoef(now, later)[0, 1] == approx(np.exp(-1), abs=0.1)

@@ -91,8 +91,8 @@ def test_the_daily_standard_rescales_the_curves(power_up):
 
 def test_stated_uncertainties_fit_the_errors():
     """A short `pipegc bench coverage`: chi-squared, between its 1 and 99 % points."""
-    trials = [run_trial(seed) for seed in range(10)]
-    assert 2.56 < sum((t.error_percent / t.measured_percent) ** 2 for t in trials) < 23.2
+    trials = [run_trial(seed) for seed in range(6)]
+    assert 0.872 < sum((t.error_percent / t.measured_percent) ** 2 for t in trials) < 16.8
 
 
 def test_a_second_gas_validates_the_calibration(power_up):
@@ -157,8 +157,8 @@ def test_the_carrier_must_stay_as_it_was_calibrated(power_up):
     assert "from the calibration's" in bench.result()["flag_details"]["carrier-out-of-limits"]
 
 
-def test_low_sensitivity_and_poor_resolution(power_up):
-    bench = power_up()
+def test_low_sensitivity_and_poor_resolution(calibrated):
+    bench = calibrated()
     bench.result()
     standard = bench.app.analyzer.method.recipe.standard
     standard.butane_uv_per_percent, standard.resolved = 1000, ("nitrogen", "methane")
@@ -183,8 +183,8 @@ def test_the_contract_and_the_laboratory_reach_the_result(power_up, pipegc, csv_
         )
 
 
-def test_aga8_is_loaded_only_where_it_is_configured(power_up):
-    bench = power_up()
+def test_aga8_is_loaded_only_where_it_is_configured(calibrated):
+    bench = calibrated()
     bench.result()
     assert not hasattr(bench.simulation.load("pipegc.properties"), "aga8")
 

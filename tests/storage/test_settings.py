@@ -6,8 +6,8 @@ from pipegc_sim.plant.gases import STANDARD
 from support.files import method_text
 
 
-def test_a_refused_method_changes_nothing(power_up):
-    bench = power_up()
+def test_a_refused_method_changes_nothing(calibrated):
+    bench = calibrated()
     bench.result()
     (bench.station.flash / "method.json").write_text(method_text(cycle_s=1))
     assert bench.do("reload") == {"error": "method.json: cycle_s: 1 is outside 10 to 7200"}
@@ -39,8 +39,8 @@ def test_with_no_method_at_all_it_stays_safe_and_can_be_mended(power_up):
     assert bench.alarms() == {}
 
 
-def test_a_new_method_waits_for_the_run_to_end_and_recalibrates(power_up):
-    bench = power_up()
+def test_a_new_method_waits_for_the_run_to_end_and_recalibrates(calibrated):
+    bench = calibrated()
     bench.result()
     bench.wait_into_run(20)
     writes = len(bench.rig.mcu.flash_writes_us)
@@ -56,8 +56,8 @@ def test_a_new_method_waits_for_the_run_to_end_and_recalibrates(power_up):
     assert (second["valid"], second["method"], second["calibration"]) == (True, "new", 2)
 
 
-def test_a_new_certificate_recalibrates(power_up):
-    bench = power_up()
+def test_a_new_certificate_recalibrates(calibrated):
+    bench = calibrated()
     bench.result()
     cylinder = STANDARD | {"ethane": 6.0, "methane": 88.57}
     bench.plant.sample_system.gases["calibration_gas"] = cylinder
@@ -79,8 +79,8 @@ def test_an_unchanged_boot_writes_only_its_audit_entry(power_up, tmp_path):
 
 
 @pytest.mark.parametrize("edit", [{}, {"note": "edited", "calibration__at_start": False}])
-def test_a_reload_does_not_cancel_a_calibration(power_up, edit):
-    bench = power_up()
+def test_a_reload_does_not_cancel_a_calibration(calibrated, edit):
+    bench = calibrated()
     bench.result()
     bench.wait_into_run(20)
     if edit:

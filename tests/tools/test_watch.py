@@ -23,8 +23,8 @@ def shown(sight, encoding="utf-8"):
     return file.read()
 
 
-def test_the_chromatogram_grows_and_the_result_follows(power_up):
-    bench, sight = power_up(site_text=site_text(name="[red]Site[/red]")), Sight()
+def test_the_chromatogram_grows_and_the_result_follows(calibrated):
+    bench, sight = calibrated(site_text=site_text(name="[red]Site[/red]")), Sight()
     feed = ConsoleFeed(ConsoleLink(SimulatedPort(bench.simulation), "simulated"))
     feed.update(sight)
     assert "is drawn from the next run" in shown(sight)

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 from math import pi, sin
+from random import Random
 
 from pipegc_sim.mcu import Mcu, SpiDevice
-from pipegc_sim.rng import Random
 
 _CLOCK_MHZ = 4.096 * 1.015
 _CLOCKS = (204768, 91120, 46128, 23664, 12464, 6896, 4144, 4144)  # by data rate; turbo halves them
@@ -117,7 +117,7 @@ class Ads1220(SpiDevice):
 
         def measure() -> None:
             end_s = self._ended_us / 1e6
-            level_uv = _OFFSET_UV + self._random.normal(noise_uv)
+            level_uv = _OFFSET_UV + self._random.gauss(0, noise_uv)
             if wired:
                 level_uv += self._input_uv(end_s - period_us / 1e6, end_s)
                 level_uv += hum_uv * sin(hum_rate * end_s)

@@ -3,9 +3,9 @@
 import re
 import struct
 from collections.abc import Callable
+from random import Random
 
 from pipegc_sim.plant.inlet import Inlet
-from pipegc_sim.rng import Random
 from pipegc_sim.timeline import Timeline
 
 _CHARACTER_US = 347  # 28,800 baud
@@ -134,8 +134,8 @@ class Rga:
         return self._current(_TOTAL_COUNTS_PER_TORR * sum(self._inlet.chamber_torr().values()))
 
     def _current(self, counts: float) -> bytes:
-        counts *= self.emission_ma * (1 + self._random.normal(_PEAK_NOISE))
-        counts += self._random.normal(_NOISE_COUNTS[self._settings["NF"]])
+        counts *= self.emission_ma * (1 + self._random.gauss(0, _PEAK_NOISE))
+        counts += self._random.gauss(0, _NOISE_COUNTS[self._settings["NF"]])
         return struct.pack("<i", min(round(counts), 2**31 - 1))
 
     def _protect(self) -> None:

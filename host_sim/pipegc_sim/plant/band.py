@@ -1,8 +1,7 @@
 """What all columns have in common: the shape of a band, and the size of its peak."""
 
 from math import erfc, exp, sqrt
-
-from pipegc_sim.rng import Random
+from random import Random
 
 _TAILING = 1.0  # the exponential's time constant over the Gaussian's sigma: USP factor 1.23
 _SIGMAS_PER_WIDTH = 4 * sqrt(1 + 0.45 * _TAILING**2)
@@ -34,9 +33,9 @@ class Dose:
         methane = name == "methane"
         curvature = 0.00038 if methane else 0.00058  # a fifth of ASTM D1945 Tables 2 and 3
         self.name = name
-        self.load = load * (1 + random.normal(0.0002))
+        self.load = load * (1 + random.gauss(0, 0.0002))
         self.sensed = self.load / (1 + overload * curvature * load)  # by thermal conductivity
-        self.pace = 1 + random.normal(0.0002)
+        self.pace = 1 + random.gauss(0, 0.0002)
         self.spread = spread_of(name, load)
 
 

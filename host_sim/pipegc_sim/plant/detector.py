@@ -1,8 +1,9 @@
 """Everything in a detector's signal that is not the sample."""
 
 from math import exp
+from random import Random
 
-from pipegc_sim.rng import Random, Wander
+from pipegc_sim.rng import Wander
 
 _BRIDGE_OFFSET_UV = 1500.0
 _WHITE_UV = 0.5
@@ -46,10 +47,10 @@ class Background:
             decayed = exp(-early_s / _UPSET_DECAY_S) - exp(-late_s / _UPSET_DECAY_S)
             area = upset_uv * _UPSET_DECAY_S * decayed + step_uv * (late_s - early_s)
             level += area / (end_s - start_s)
-        if self.noisiness > 1 and self._random.uniform() < _SPIKES * (self.noisiness - 1):
-            level += self._random.normal(_SPIKE_UV * self.noisiness)
-        white_uv = self._random.normal(_WHITE_UV * self.noisiness)
+        if self.noisiness > 1 and self._random.random() < _SPIKES * (self.noisiness - 1):
+            level += self._random.gauss(0, _SPIKE_UV * self.noisiness)
+        white_uv = self._random.gauss(0, _WHITE_UV * self.noisiness)
         return _BRIDGE_OFFSET_UV + self._stepped_uv + level + white_uv
 
     def _either_sign(self) -> int:
-        return 1 if self._random.uniform() < 0.5 else -1
+        return 1 if self._random.random() < 0.5 else -1

@@ -4,7 +4,7 @@ from math import exp, pi, sin, sqrt
 
 from pipegc_sim.plant.fragments import FRAGMENTS
 from pipegc_sim.plant.sample_system import SampleSystem
-from pipegc_sim.rng import Random, Wander
+from pipegc_sim.rng import Wander, stream_of
 from pipegc_sim.timeline import Timeline
 
 INLET_VALVES = ("pump", "admit", "leak")
@@ -39,7 +39,7 @@ class Inlet:
         self._stuck = False
         self._reservoir_pa: dict[str, float] = {}
         self._walls_pa: dict[str, float] = {}
-        random = Random(seed, "inlet")
+        random = stream_of(seed, "inlet")
         self._phase = random.uniform(0, 2 * pi)
         self._outgassing = Wander(random, 0.05, 3600)
         self._tilt = Wander(random, 0.001, _DAY_S)  # of the mass filter's transmission

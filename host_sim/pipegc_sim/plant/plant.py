@@ -11,7 +11,7 @@ from pipegc_sim.plant.inlet import INLET_VALVES, Inlet
 from pipegc_sim.plant.oven import Oven
 from pipegc_sim.plant.replay import Replay
 from pipegc_sim.plant.sample_system import SampleSystem
-from pipegc_sim.rng import Random, Wander
+from pipegc_sim.rng import Wander, stream_of
 from pipegc_sim.timeline import Timeline
 
 ANALYTICAL_VALVES = ["inject", "backflush", "bypass", "sample_shutoff"]
@@ -35,8 +35,8 @@ class Plant:
         self._timeline = timeline
         self._trains = sorted(arrangement.trains.items())
         self._separators = {name: train.separator for name, train in self._trains}
-        self._random = Random(seed, "plant")
-        self._injections = Random(seed, "injections")
+        self._random = stream_of(seed, "plant")
+        self._injections = stream_of(seed, "injections")
         self.ambient_c = ambient_c
         self.valves = {name: False for name in ANALYTICAL_VALVES + sorted(gases)}
         self._commanded = dict(self.valves)
@@ -57,7 +57,7 @@ class Plant:
         self.supply = 1.0  # the heaters' voltage, over nominal
         self.backgrounds = {
             name: Background(
-                Random(seed, "detector" if name == "tcd" else name), sorted(self.valves)
+                stream_of(seed, "detector" if name == "tcd" else name), sorted(self.valves)
             )
             for name in arrangement.trains
         }
@@ -149,7 +149,7 @@ class Plant:
         for _, train in self._trains:
             if train.loop not in sizes:
                 sizes[train.loop] = (
-                    self.barometer_kpa / _ATMOSPHERE_KPA * (1 + random.normal(0.001))
+                    self.barometer_kpa / _ATMOSPHERE_KPA * (1 + random.gauss(0, 0.001))
                 )
             size = sizes[train.loop]
             train.separator.inject(

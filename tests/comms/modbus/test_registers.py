@@ -119,8 +119,8 @@ def test_before_any_result_nothing_passes_for_one(power_up):
     assert set(bench.modbus.read(7001, 39, "f")) == {0}
 
 
-def test_new_data_is_cleared_only_by_a_write_and_not_by_one_that_crosses_a_result(power_up):
-    bench = power_up()
+def test_new_data_is_cleared_only_by_a_write_and_not_by_one_that_crosses_a_result(calibrated):
+    bench = calibrated()
     bench.result()
     assert [bench.modbus.one(3058) for _ in range(2)] == [1, 1]
     bench.result()
@@ -228,8 +228,11 @@ def test_the_event_log_repeats_until_acknowledged_and_remembers_over_a_restart(p
 
 def test_the_hourly_archive_is_stamped_with_the_end_of_its_hour(power_up):
     bench = power_up()
-    results = [bench.result() for _ in range(11)]
+    bench.wait(2)
+    assert bench.do("clock 2026-01-01T00:38")["clock_set"]
+    results = [bench.result() for _ in range(4)]
     hour = [r["properties"]["gross_dry_real"] for r in results if r["time"] < "2026-01-01T01"]
+    assert 1 < len(hour) < len(results)
     assert bench.modbus.one(3064) == 1
     record = bench.modbus.read(702, 1, "f")
     assert record[:4] == [10126, 10000, len(hour), approx(sum(hour) / len(hour))]
@@ -237,11 +240,11 @@ def test_the_hourly_archive_is_stamped_with_the_end_of_its_hour(power_up):
     assert bench.modbus.read(704, 1, "f")[:4] == [10126, 10000, 0, 0]  # stream 2
 
 
-def test_a_site_can_change_the_map(power_up):
+def test_a_site_can_change_the_map(calibrated):
     document = json.loads(default_map.TEXT)
     document["blocks"].append({"at": 100, "type": "float_pair", "stream": 1, "values": ["CO2"]})
     document["codes"]["methane"] = 99
-    bench = power_up(site_text=site_text(modbus={"unit": 7}))
+    bench = calibrated(site_text=site_text(modbus={"unit": 7}))
     (bench.station.flash / "modbus.json").write_text(json.dumps(document))
     amounts = bench.result()["composition"]
     assert bench.modbus.raw(rtu(pdu_of(3, 100, 2)), 0.3) == b""

@@ -93,8 +93,8 @@ def test_short_packets_and_endless_junk(analysed):
     assert analysed.alarms() == {}
 
 
-def test_a_broadcast_is_obeyed_and_not_answered(power_up):
-    bench = power_up()
+def test_a_broadcast_is_obeyed_and_not_answered(calibrated):
+    bench = calibrated()
     bench.result()
     assert bench.modbus.one(3058) == 1
     for pdu in (pdu_of(3, 3001, 1), pdu_of(6, 1, 1), b"\x41", pdu_of(8, 0, 1)):
@@ -109,8 +109,8 @@ def test_a_request_in_two_pieces(analysed):
         assert analysed.modbus.raw(STREAM[cut:]) == ONE
 
 
-def test_constant_polling_loses_no_sample_and_no_reply(power_up):
-    bench = power_up()
+def test_constant_polling_loses_no_sample_and_no_reply(calibrated):
+    bench = calibrated()
     bench.result()
     master = Master(bench.rig, constantly())
     assert [bench.result()["flags"] for _ in range(3)] == [[], [], []]

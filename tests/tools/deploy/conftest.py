@@ -6,6 +6,7 @@ import pytest
 
 from pipegc_sim.plant.gases import STANDARD
 from pipegc_tools import cli
+from support.files import method_text, write_csv
 from support.usb import UsbBoard
 
 
@@ -34,20 +35,20 @@ def usb_board():
 
 @pytest.fixture(scope="session")
 def in_service(tmp_path_factory, short_naps):
-    """(the flash, the first result) of a board that was flashed and has calibrated and analysed."""
-    certificate = tmp_path_factory.mktemp("gas") / "standard.csv"
-    certificate.write_text(
-        "component,mol_percent\n" + "".join(f"{n},{x}\n" for n, x in STANDARD.items())
-    )
-    board = UsbBoard()
+    """Of a board that had another program: its flash, its first result, its flash when new."""
+    folder = tmp_path_factory.mktemp("settings")
+    certificate = write_csv(folder / "standard.csv", "component,mol_percent", STANDARD.items())
+    (folder / "method.json").write_text(method_text(flush_s=0))
+    board = UsbBoard(oven_c=80)
     try:
+        with board.flash.open("main.py", "wb") as file:
+            file.write(b"print('blink')")
         with board as port:
-            status = cli.run(
-                ["flash", "--board", "pico2", "--port", port, "--certificate", str(certificate)]
-            )
-        assert status == 0
+            options = ["--certificate", certificate, "--method", folder / "method.json"]
+            assert cli.run(["flash", "--board", "pico2", "--port", port, *map(str, options)]) == 0
+        flashed = board.image
         board.simulation.run(3600, lambda: board.simulation.probe.results)
         board.simulation.run(10)
-        return board.image, json.loads(board.simulation.probe.results[0])
+        return board.image, json.loads(board.simulation.probe.results[0]), flashed
     finally:
         board.close()

@@ -49,7 +49,7 @@ def status_after_a_power_cut(board):
 
 
 def test_what_was_flashed_boots_and_analyses(in_service):
-    _, result = in_service
+    result = in_service[1]
     checksum = bundle.checksum_of(bundle.pack(bundle.compiled_firmware()))
     assert (result["valid"], result["firmware"]) == (True, f"0.1.0+{checksum}")
     assert result["composition"]["methane"] == pytest.approx(PIPELINE["methane"], abs=0.05)
@@ -198,14 +198,11 @@ def test_a_backup_moves_an_analyzer_to_another_board(
     in_service, usb_board, pipegc, tmp_path, monkeypatch
 ):
     monkeypatch.chdir(tmp_path)
-    old, new = usb_board(in_service[0]), usb_board(start_s=1_767_230_000)
+    old, new = usb_board(in_service[0]), usb_board(in_service[2], start_s=1_767_230_000)
     with old as port:
         assert pipegc("backup", "saved.zip", "--port", port).status == 0
         assert pipegc("backup", "saved.zip", "--port", port).refused("exists already")
-    with new.flash.open("main.py", "wb") as file:
-        file.write(b"print('blink')")
     with new as port:
-        assert pipegc(*FLASH, port).status == 0
         assert pipegc("restore", "saved.zip", "--port", port).out.endswith("Restored.\n")
     assert new.files()["main.py.bak"] == b"print('blink')"
     assert len(list(tmp_path.glob("pipegc-before-restore-*.zip"))) == 1

@@ -13,6 +13,7 @@ from pathlib import Path
 from pipegc.errors import InputError
 from pipegc.storage.journal import FOLDER
 from pipegc.storage.settings import ACCEPTED, BOARD, METHOD
+from pipegc_sim.flash import blocks_of
 from pipegc_tools.deploy import install
 from pipegc_tools.deploy.board_link import BoardLink
 from pipegc_tools.files.text import blame
@@ -99,7 +100,7 @@ def put_back(
         }
         install.check_settings(texts)
         install.check_unsealed(board, install.settings_in_use(board, present), texts)
-        freed = sum(install.blocks_of(present[name]) for name in stale + replaced)
+        freed = sum(blocks_of(present[name]) for name in stale + replaced)
         install.check_room(files | records, identity.free_blocks + freed)
     if replaced:
         save(take(board))
