@@ -11,7 +11,7 @@ from pipegc_tools.output import Report
 from pipegc_tools.pictures.canvas import AMBER, FILL, GREY, INK, RED
 
 _ZOOM = 4  # a panel is added only if it magnifies the one above this much
-_LETTER = 0.0078  # of the time axis
+_LETTER = 0.0088  # of the time axis
 _LEADER = {"arrowstyle": "-", "color": GREY, "linewidth": 0.5, "relpos": (0.5, 0), "shrinkA": 0}
 _MOST_LABELS, _MOST_SHADED, _SHADE_POINTS = 60, 300, 200
 
@@ -26,7 +26,7 @@ class Chromatogram:
 
 def draw(title: str, charts: list[Chromatogram], width_in: float = 12) -> Figure:
     """Methane dwarfs the rest, so each detector is drawn at up to three scales."""
-    scales = [_reaches(chart.peaks) for chart in charts]
+    scales = [_reaches(chart) for chart in charts]
     heights_in = [1.4 + 0.9 * len(reaches) + 0.6 * (len(reaches) > 1) for reaches in scales]
     figure = Figure(figsize=(width_in, sum(heights_in) * width_in / 9), layout="constrained")
     parts = figure.subfigures(len(charts), 1, height_ratios=heights_in, squeeze=False)[:, 0]
@@ -39,9 +39,12 @@ def draw(title: str, charts: list[Chromatogram], width_in: float = 12) -> Figure
     return figure
 
 
-def _reaches(peaks: list[Report]) -> list[float]:
+def _reaches(chart: Chromatogram) -> list[float]:
     """The greatest height that each panel shows whole."""
-    heights = sorted((abs(peak["height"].approximate()) for peak in peaks), reverse=True)
+    heights = sorted((abs(peak["height"].approximate()) for peak in chart.peaks), reverse=True)
+    swing = float(np.ptp(chart.recording.signal))
+    if heights and swing > _ZOOM * heights[0]:  # the tallest peaks are not among those measured
+        heights.insert(0, swing)
     reaches = [np.inf]
     for height in heights[1:2] + heights[len(heights) // 2 :][:1]:
         if 0 < _ZOOM * height < min(reaches[-1], heights[0]):
@@ -98,7 +101,7 @@ def _label(axes: Axes, chart: Chromatogram, peaks: list[Report], upright: bool) 
         name, height = peak.get("name", str(number)) or "unknown", peak["height"].approximate()
         top_s, half_s = (
             peak["rt_s"].approximate(),
-            letter_s * (2.3 if upright else len(name) + 1) / 2,
+            letter_s * (2 if upright else len(name) + 1) / 2,
         )
         at_s = top_s
         for following in chart.peaks[number:][:1]:
