@@ -58,11 +58,20 @@ def test_grouped_digits(saved, area):
         ("name\tarea\nC1\t1.250\nC2\t830", "line 2: '1.250' may have decimals or thousands"),
         ("name,area\nC1,900\nC2,80\nTotal,1000", "line 4: the areas do not add up"),
         ("name,area\nC1,900\nSubtotal,900\nC6+ backflush,8", "line 4: .* not a known component"),
+        ("name,area\nC1,900\n#REF!,80", "line 3: '#REF!' is not a known component"),
+        ("name,area\n#NV,80\nC1,900", "line 2: '#NV' is not a known component"),
+        ("area,name\n900,C1\n#DIV/0!,ethane", "line 3: area: '#DIV/0!' is not a number"),
+        ("area,name\n900,C1\n#####,ethane", "line 3: area: '#####' is not a number"),
     ],
 )
 def test_a_bad_table_of_peaks(saved, content, message):
     with pytest.raises(InputError, match=message):
         read_peaks(saved(content))
+
+
+def test_a_numbered_row_is_no_comment(saved):
+    rows = read_peaks(saved("peak,name,area\n#1,C1,900\n#####\n# C3,8\n#2,C2,80"))
+    assert [name for _, name in rows] == ["methane", "ethane"]
 
 
 def test_a_data_systems_table_of_peaks(saved):

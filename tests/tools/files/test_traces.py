@@ -178,12 +178,14 @@ def test_a_gap_in_time_is_filled_and_counted(period_s, lost):
         (columns(range(20)) + "\n20", "line 22: signal '' is not a number"),
         (columns([*range(20), 1e9]), "gaps in time"),
         ("time_s,signal\n" + "1,1\n" * 1_010_000, "more than 1000000 points"),
+        (columns(range(20)) + "\n#VALUE!,3", "line 22: time '#VALUE!' is not a number"),
+        ("time_s\n1\n2\n", "columns time and another"),
         (EZCHROM[:-10], "has 38 points, but its header says 40"),
         (SHIMADZU[:-26], "has 38 points, but its header says 40"),
         (FUSION[:-10], "cut short"),
         ('{"format": 1}', "not an INFICON Fusion run"),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_a_bad_trace(content, message):
     with pytest.raises(InputError, match=message):

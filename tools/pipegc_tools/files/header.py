@@ -95,7 +95,7 @@ def _header_among(top: list[Line], columns: Sequence[str], required: Required) -
 
 def _why_none(seen: list[Line], columns: Sequence[str], required: Required) -> str:
     wanted = " and ".join(" or ".join(group) for group in required)
-    cause = f"no header row with the columns {wanted}"
+    cause = f"no header row with the columns {wanted}" + " and another" * (len(required) == 1)
     near = [row for row in seen if len(row[1]) > 1 and names_in(row[1], columns)]
     filled = [row for row in seen if "".join(row[1]).strip()]
     for line, cells in (near + filled)[:1]:

@@ -22,6 +22,7 @@ from pipegc_tools.files.text import Source
 
 _FIGURE = re.compile(r"[<+-]?[.,]?\d")
 _SWALLOWED_ROW = re.compile(r"\n.*[,;\t|] *\d")
+_ERROR_OR_NUMBER = re.compile(r"#(\S+[!?]|N/?[A-Z]|#+|\d+)")  # #REF!, #N/A, #NV, ####, #3
 # Harmless, though they look like a column that we know
 _NOT_MISSPELT = re.compile(r"(area|height).*(percent|pct|rel|ratio|norm)|(rel|norm).*|weight.*")
 
@@ -65,7 +66,7 @@ def read_table(
     if beside and beside not in positions.values():  # units may stand there, under any heading
         positions["beside"], table.cells["beside"] = beside, []
     for line, cells in rows if under else chain([first], rows):
-        if not cells or cells[0].startswith("#"):
+        if not cells or _is_comment(cells):
             continue
         if len(cells) > width:
             cells = _narrowed(table, (line, cells), positions)
@@ -77,6 +78,11 @@ def read_table(
         for name, at in positions.items():
             table.cells[name].append(tidy(cells[at]) if at < len(cells) else "")
     return table
+
+
+def _is_comment(cells: list[str]) -> bool:
+    is_row = _ERROR_OR_NUMBER.fullmatch(cells[0].strip()) and "".join(cells[1:]).strip()
+    return cells[0].startswith("#") and not is_row
 
 
 def _narrowed(table: Table, row: Line, positions: dict[str, int]) -> list[str]:
