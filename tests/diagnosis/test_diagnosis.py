@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from pipegc.diagnosis import causes, rules
+from pipegc.diagnosis import causes, gas_signs, rules
 from pipegc.diagnosis.trend import Trend
 from pipegc_sim import layout
 from pipegc_sim.faults import FAULTS, OF_THE_STANDARD
@@ -170,6 +170,27 @@ def test_too_little_hydrogen_to_move_the_total_is_seen_ahead_of_nitrogen(bench):
 def test_the_steps_of_a_growing_leak_add_up(bench):
     FAULTS["air-leak"](bench.rig, 0.002, 2400)  # 0.02 mol % a run
     assert [bench.result() for _ in range(8)][-1]["diagnosis"] == ["air-leak"]
+
+
+def test_a_small_step_in_a_restless_gas_is_named_once_it_is_steady(bench):
+    for ethane in (5, 7):
+        bench.plant.sample_system.gases["stream_1"] = blend(PIPELINE, {"ethane": ethane})
+        bench.result()
+    bench.result(), bench.result()
+    FAULTS["air-leak"](bench.rig, 0.0015)
+    found = [bench.result()["diagnosis"] for _ in range(10)]
+    assert (found[:2], found[-1]) == ([[], []], ["air-leak"])
+
+
+@pytest.mark.parametrize(
+    ("nitrogen", "air", "restless", "named"),
+    [(1.6, 0.1, False, 1), (1.6, 0.1, True, 0), (1.6, 0.3, True, 1), (0.2, 0.1, False, 0)],
+)
+def test_the_least_step_of_nitrogen(nitrogen, air, restless, named):
+    before, signs = blend(PIPELINE, {"nitrogen": nitrogen}), {}
+    now = {n: x * (1 - air / 100) + air * (n == "nitrogen") for n, x in before.items()}
+    gas_signs.check_step(now, before, signs, restless)
+    assert list(signs) == ["nitrogen-step"] * named
 
 
 def test_a_leak_that_begins_in_a_power_cut_is_seen(bench):

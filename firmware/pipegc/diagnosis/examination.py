@@ -75,10 +75,10 @@ def _examine_gas(
         gas_signs.check_total(total, gas, standard, signs)
     before, creeping = history.sound.get(stream), False
     if before:
-        others = history.gases(run.method, stream)
+        others, restless = history.gases(run.method, stream), history.is_restless(stream)
         others[_STANDARD] = standard
-        creeping = gas_signs.check_step(now, before, signs)
-        towards = gas_signs.check_mixing(gas, scaled(before, 100), others, _MIXING, signs)
+        creeping = gas_signs.check_step(now, before, signs, restless)
+        towards = gas_signs.check_mixing(gas, scaled(before, 100), others, _MIXING, signs, restless)
         creeping = creeping or bool(towards)
         if "follows-other-gas" in signs and history.previous is not None:
             names = [_STANDARD] + [one.name for one in run.method.streams]
@@ -88,8 +88,8 @@ def _examine_gas(
                 )
     history.suspect[stream] = any([sign not in _STANDING for sign in signs])
     # Only a real change moves the mark, so that the steps of a growing leak add up.
-    if not creeping and not history.suspect[stream] and not run.flags.reasons_invalid:
-        history.sound[stream] = now
+    held = creeping or history.suspect[stream] or run.flags.reasons_invalid
+    history.note_gas(stream, None if held else now)
 
 
 def _examine_hydrogen(run: Run, calibration: Calibration, history: History, signs: "Signs") -> None:

@@ -13,7 +13,10 @@ if TYPE_CHECKING:
 METHANE, NITROGEN = "methane", "nitrogen"
 _LOW_TOTAL = 0.7  # mol %: five times an injection's scatter, and 0.2 of helium
 _CURVATURE = 0.05  # of the raw total, for each mol % that methane is from the standard's
-_LEAST_NITROGEN_STEP, _LEAST_LEAK = 0.07, 0.015
+# By whether the gas is restless: among many real changes, some look like a small leak.
+_LEAST_NITROGEN_STEP = {False: 0.07, True: 0.2}  # mol %
+_LEAST_LEAK = {False: 0.015, True: 0.2}  # of the way to another gas
+_SHOULDER = 0.4  # mol % of nitrogen; less is hard to part from methane, and scatters more
 _SURE = 3  # tolerances
 _LEAST_HYDROGEN, _HYDROGEN_NOISES = 0.085, 5
 HYDROGEN_WEAKER = 60  # than nitrogen, on helium; an estimate
@@ -36,7 +39,7 @@ def check_total(total: float, gas: "Percents", standard: "Percents", signs: "Sig
         signs["total-low"] = f"the raw total, corrected for the barometer, is {total:.2f} %"
 
 
-def check_step(now: "Percents", before: "Percents", signs: "Signs") -> bool:
+def check_step(now: "Percents", before: "Percents", signs: "Signs", restless: bool = False) -> bool:
     """Both are before normalizing, and corrected for the barometer.
 
     Returns whether nothing has changed that a leak of air could not have, however little.
@@ -56,7 +59,8 @@ def check_step(now: "Percents", before: "Percents", signs: "Signs") -> bool:
     diluted = _follow(now, before, rest, factor, 0.002 * abs(rise))
     # The smaller the step, the more exactly the rest must follow, or a real blend would pass.
     exactly = diluted and _follow(now, before, rest, factor, 0.002 * abs(rise), 0.35 + abs(rise))
-    if exactly and rise > _LEAST_NITROGEN_STEP + tolerance(nitrogen) / 2:
+    least = _LEAST_NITROGEN_STEP[restless or nitrogen < _SHOULDER] + tolerance(nitrogen) / 2
+    if exactly and rise > least:
         signs["nitrogen-step"] = f"nitrogen rose {rise:.2f} mol %, and all else fell in proportion"
     if _is_pentane_cut(now, before):
         signs["pentane-cut"] = (
@@ -72,6 +76,7 @@ def check_mixing(
     others: "dict[str, Percents]",
     limits: tuple[float, float],
     signs: "Signs",
+    restless: bool = False,
 ) -> str | None:
     """The gas that it has gone straight towards, however little. All are normalized.
 
@@ -87,7 +92,7 @@ def check_mixing(
             continue
         towards = label
         shown = max(strays) <= limits[1] and len([y for y in ways if abs(share * y) > 0.7]) >= 2
-        if shown and share > _LEAST_LEAK and sqrt(sum([x * x for x in steps])) > _SURE:
+        if shown and share > _LEAST_LEAK[restless] and sqrt(sum([x * x for x in steps])) > _SURE:
             signs["follows-other-gas"] = f"it has moved {100 * share:.0f} % of the way to {label}"
             break
     return towards

@@ -12,12 +12,14 @@ if TYPE_CHECKING:
 
 # Keys of `signs`, besides the streams' numbers
 CALIBRATING, CALIBRATED = 0, -1  # the latest run of one in progress, and the last one's verdict
+_FADING = 0.9  # of a change of gas, with each run
 
 
 class History:
     def __init__(self) -> None:
         self.signs: dict[int, Signs] = {}  # of each stream's latest run
         self.sound: dict[int, Percents] = {}  # each stream, as it was at its last real change
+        self._changes: dict[int, float] = {}  # each stream's count of those, fading
         self.hydrogen: dict[int, float] = {}  # each stream's running estimate, in mol %
         self.suspect: dict[int, bool] = {}  # whether its latest run showed a sign
         self.previous: int | None = None  # the stream injected last, or 0 for the daily gas
@@ -33,6 +35,16 @@ class History:
         """The other streams', by name and normalized."""
         known = [one for one in method.streams if one.number in self.sound and one.number != but]
         return {one.name: scaled(self.sound[one.number], 100) for one in known}
+
+    def note_gas(self, stream: int, changed_to: "Percents | None") -> None:
+        changed = bool(changed_to) and stream in self.sound
+        self._changes[stream] = _FADING * self._changes.get(stream, 0.0) + changed
+        if changed_to:
+            self.sound[stream] = changed_to
+
+    def is_restless(self, stream: int) -> bool:
+        """Whether its gas has lately changed more than once."""
+        return self._changes.get(stream, 0.0) > 1
 
     def to_keep(self) -> "list[Any]":
         """Else a restart would take a leak for the gas. The others come back from the archive."""
