@@ -40,6 +40,9 @@ class RelayTest:
     def constants(self) -> tuple[float, float, float] | None:
         """Gain per C, and integral and derivative times in seconds, after enough swings."""
         cycles = self._cycles[_SETTLING_CYCLES:]
+        if cycles:  # a sag of the supply can stall a swing for many periods
+            usual_s = sorted(cycles)[(len(cycles) - 1) // 2][0]
+            cycles = [cycle for cycle in cycles if cycle[0] < 2 * usual_s]
         if len(cycles) < _CYCLES:
             return None
         period_s, swing_c = [sum(column) / len(cycles) for column in zip(*cycles)]
