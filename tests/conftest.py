@@ -1,3 +1,4 @@
+import gc
 import itertools
 import os
 import re
@@ -17,6 +18,10 @@ from support.files import method_text, write_csv
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # else every full collection walks all that was imported
 
 
 @pytest.fixture(scope="session")
